@@ -1,0 +1,18 @@
+use crate::limits::{MAX_PIXELS, MAX_SIDE};
+
+/// A size, channel count or stride that cannot describe the buffer it came with.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages explain the fields")]
+pub enum LayoutError {
+    #[error("the size {width} x {height} has no pixels")]
+    Empty { width: usize, height: usize },
+    #[error("{width} x {height} is past the limit of {MAX_PIXELS} pixels and {MAX_SIDE} pixels a side")]
+    TooLarge { width: usize, height: usize },
+    #[error("expected {expected} channel(s) a pixel, found {found}")]
+    Channels { found: usize, expected: &'static str },
+    #[error("a stride of {stride} values is shorter than a row of {row}")]
+    Stride { stride: usize, row: usize },
+    #[error("the buffer holds {found} values, but its size and stride need {needed}")]
+    Length { found: usize, needed: usize },
+}

@@ -1,0 +1,41 @@
+/// A point `[x, y]` of the first frame and where it lies in the second.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Match {
+    first: [f32; 2],
+    second: [f32; 2],
+}
+
+impl Match {
+    /// Pairs two points.
+    #[inline]
+    pub fn new(first: [f32; 2], second: [f32; 2]) -> Self {
+        Self { first, second }
+    }
+
+    /// The point in the first frame.
+    #[inline]
+    pub fn first(&self) -> [f32; 2] {
+        self.first
+    }
+
+    /// The point in the second frame.
+    #[inline]
+    pub fn second(&self) -> [f32; 2] {
+        self.second
+    }
+
+    /// The motion from the first point to the second.
+    #[inline]
+    pub fn flow(&self) -> [f32; 2] {
+        [self.second[0] - self.first[0], self.second[1] - self.first[1]]
+    }
+
+    /// Whether both points are finite and within half a pixel of a pixel centre of such a frame.
+    #[inline]
+    pub fn is_inside(&self, width: usize, height: usize) -> bool {
+        let inside = |[x, y]: [f32; 2]| {
+            (-0.5..=width as f32 - 0.5).contains(&x) && (-0.5..=height as f32 - 0.5).contains(&y)
+        };
+        inside(self.first) && inside(self.second)
+    }
+}

@@ -1,0 +1,93 @@
+use std::{fmt, str::FromStr};
+
+#[cfg(target_arch = "x86_64")]
+use fearless_simd::Level;
+
+/// An instruction set that this CPU has. The default is the widest one.
+///
+/// Its names are `portable` (the compile target's baseline, such as SSE2 or NEON), `avx2` and `avx512`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Simd(&'static str);
+
+const PORTABLE: &str = "portable";
+const AVX2: &str = "avx2";
+const AVX512: &str = "avx512";
+
+/// An instruction set that cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SimdError {
+    /// No instruction set has this name.
+    #[error("unknown instruction set `{0}`; the valid names are auto, portable, avx2, avx512")]
+    Unknown(String),
+    /// The CPU lacks this instruction set.
+    #[error("this CPU lacks `{0}`; the widest it has is `{best}`", best = Simd::detect())]
+    Unavailable(String),
+}
+
+impl Simd {
+    /// No vector dispatch.
+    pub const PORTABLE: Self = Self(PORTABLE);
+
+    /// The widest instruction set of this CPU.
+    pub fn detect() -> Self {
+        Self::available().last().unwrap_or(Self::PORTABLE)
+    }
+
+    /// Every instruction set of this CPU, narrowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        #[cfg(target_arch = "x86_64")]
+        let present = [true, Level::new().as_avx2().is_some(), Level::new().as_avx512().is_some()];
+        #[cfg(not(target_arch = "x86_64"))]
+        let present = [true, false, false];
+        [PORTABLE, AVX2, AVX512].into_iter().zip(present).filter_map(|(name, has)| has.then_some(Self(name)))
+    }
+
+    /// The name that [`FromStr`] takes.
+    pub fn name(self) -> &'static str {
+        self.0
+    }
+
+    /// Calls `kernel` compiled for this instruction set. Mark the closure, and all that its loops
+    /// call, `#[inline(always)]`: only inlined code gets the wider instructions.
+    #[inline(always)]
+    pub fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use fearless_simd::Simd as _;
+            if let (AVX512, Some(token)) = (self.0, Level::new().as_avx512()) {
+                return token.vectorize(kernel);
+            }
+            if let (AVX2, Some(token)) = (self.0, Level::new().as_avx2()) {
+                return token.vectorize(kernel);
+            }
+        }
+        kernel()
+    }
+}
+
+impl Default for Simd {
+    fn default() -> Self {
+        Self::detect()
+    }
+}
+
+impl fmt::Display for Simd {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0)
+    }
+}
+
+impl FromStr for Simd {
+    type Err = SimdError;
+
+    fn from_str(name: &str) -> Result<Self, SimdError> {
+        match name {
+            "auto" => Ok(Self::detect()),
+            PORTABLE | AVX2 | AVX512 => Self::available()
+                .find(|simd| simd.0 == name)
+                .ok_or_else(|| SimdError::Unavailable(name.to_owned())),
+            _ => Err(SimdError::Unknown(name.to_owned())),
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! Dense optical flow on the CPU.
+
+pub use pgmflow_core::*;
