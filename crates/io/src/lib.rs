@@ -1,0 +1,40 @@
+//! The files that pgmflow reads and writes, and pictures of flow.
+//!
+//! Readers go by a file's content and check its header against the [limits](pgmflow_core::limits)
+//! before they allocate. Writers go by the extension, and a file appears whole or not at all.
+//! Every [`Error`] names the file and the cause.
+//!
+//! ```
+//! use pgmflow_core::FlowField;
+//! use pgmflow_io::{auto_scale, color_flow, read_flow, write_flow, write_picture};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let folder = folder.path();
+//! let flow = FlowField::from_fn(64, 48, |x, _| [x as f32 / 8.0, 0.0]);
+//! write_flow(folder.join("flow.flo"), &flow)?;
+//! assert_eq!(read_flow(folder.join("flow.flo"))?, flow);
+//!
+//! let picture = color_flow(&flow, auto_scale(&flow));
+//! write_picture(folder.join("flow.png"), picture.view())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod atomic;
+mod draw;
+mod edges;
+mod error;
+mod flow;
+mod frame;
+mod input;
+mod matches;
+mod table;
+mod text;
+
+pub use atomic::{AtomicFile, write_file};
+pub use draw::{MIN_AUTO_SCALE, add_legend, auto_scale, color_flow, draw_arrows};
+pub use edges::read_edges;
+pub use error::{Error, ErrorKind};
+pub use flow::{FlowFormat, Written, read_flow, write_flow};
+pub use frame::{check_picture_name, encode_png, read_frame, read_mask, write_frame, write_picture};
+pub use matches::{read_matches, read_points, write_matches};
+pub use text::read_text;
