@@ -18,6 +18,7 @@ impl Scene {
     pub fn random(width: usize, height: usize, seed: u64) -> Self {
         let dice = &mut Dice(seed);
         let extent = [width, height].map(|side| side as f64 / width.max(height) as f64);
+        let has_ground = dice.chance(0.6);
         let light = if dice.chance(0.2) { dice.between(0.25, 0.5) } else { 1.0 };
         let pace = dice.log_between(0.25, 1.0);
         let defocus = if dice.chance(0.4) { dice.between(0.001, 0.003) } else { 0.0 };
@@ -31,7 +32,7 @@ impl Scene {
             stretch: dice.within(0.02 * pace),
         };
         let mut layers = vec![Layer { defocus, ..Layer::new(Shape::Everywhere, texture(dice, light), pan) }];
-        if dice.chance(0.6) {
+        if has_ground {
             let parallax = dice.between(1.3, 2.2);
             let swing = Swing {
                 centre: [0.0, dice.between(0.05, 0.3) * extent[1]],
