@@ -8,6 +8,9 @@ use tempfile::TempPath;
 
 use crate::error::{Error, ErrorKind, Result, about};
 
+const PREFIX: &str = ".pgmflow-";
+const SUFFIX: &str = ".tmp";
+
 /// A file that takes its name only once it is whole.
 ///
 /// The bytes go to a hidden `.pgmflow-*.tmp` beside the destination. Dropping the value removes
@@ -53,10 +56,24 @@ impl AtomicFile {
             }
             // `File::create_new` gives the usual permissions, where `tempfile` would give private ones.
             let mut builder = tempfile::Builder::new();
-            builder.prefix(".pgmflow-").suffix(".tmp").rand_bytes(12);
+            builder.prefix(PREFIX).suffix(SUFFIX).rand_bytes(12);
             let (file, temporary) = builder.make_in(folder, |path| File::create_new(path))?.into_parts();
             Ok(Self { file, temporary: Some(temporary), destination, name })
         })
+    }
+
+    /// Removes the unfinished files that killed processes left in `folder`, as far as it may. Nobody
+    /// must be writing there.
+    pub fn remove_abandoned(folder: impl AsRef<Path>) {
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            if entry
+                .file_name()
+                .to_str()
+                .is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX))
+            {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
     }
 
     /// Where the bytes go until [`commit`](Self::commit), for another program to write them.

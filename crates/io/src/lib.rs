@@ -31,10 +31,12 @@ mod table;
 mod text;
 
 pub use atomic::{AtomicFile, write_file};
-pub use draw::{MIN_AUTO_SCALE, add_legend, auto_scale, color_flow, draw_arrows};
+pub use draw::{MIN_AUTO_SCALE, add_legend, auto_scale, color_error, color_flow, draw_arrows, grey_picture};
 pub use edges::read_edges;
 pub use error::{Error, ErrorKind};
 pub use flow::{FlowFormat, Written, read_flow, write_flow};
-pub use frame::{check_picture_name, encode_png, read_frame, read_mask, write_frame, write_picture};
+pub use frame::{
+    check_picture_name, encode_png, is_picture, read_frame, read_mask, write_frame, write_picture,
+};
 pub use matches::{read_matches, read_points, write_matches};
 pub use text::read_text;

@@ -7,6 +7,9 @@ use crate::error::{Error, ErrorKind, Result};
 /// Cells past this many are never looked at, so that a huge line costs no memory.
 const MAX_COLUMNS: usize = 256;
 
+/// The most lines of words above a table.
+const MAX_TITLES: usize = 20;
+
 /// Reads the columns with these names, or without such a header the first `N`.
 pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<[f32; N]>> {
     let mut columns = std::array::from_fn(|column| column);
@@ -24,12 +27,11 @@ pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<
                 (columns, first_title) = (named, None);
                 continue;
             }
-            if is_title(&cells, N) && titles < 20 {
-                if cells.len() > N && is_row_label(cells[0]) && cells[1..].iter().all(|cell| !cell.is_empty())
-                {
-                    let cause = "the first column seems to number the rows; remove it, or name the others";
-                    return Err(on_line(number, format!("{cause} {}", names.join(", "))));
-                }
+            if cells.len() > N && is_row_label(cells[0]) && cells[1..].iter().all(|cell| !cell.is_empty()) {
+                let cause = "the first column seems to number the rows; remove it, or name the others";
+                return Err(on_line(number, format!("{cause} {}", names.join(", "))));
+            }
+            if is_title(&cells, N) && titles < MAX_TITLES {
                 titles += 1;
                 first_title.get_or_insert((number, cells[0]));
                 continue;
@@ -37,7 +39,7 @@ pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<
             usual_width = cells.len();
         }
         // Runs of tabs may align columns, but in a row that comes out short they hide an empty cell.
-        if cells.len() < usual_width && (line.starts_with('\t') || line.trim_end().contains("\t\t")) {
+        if cells.len() < usual_width && line.trim_end().contains("\t\t") {
             return Err(on_line(number, "a cell is empty"));
         }
         if rows.len() == MAX_MATCHES {
@@ -77,33 +79,51 @@ fn without_comment(line: &str) -> &str {
     line.split_once('#').map_or(line, |(data, _)| data)
 }
 
+/// Tries the separators in turn, until one gives `wanted` cells with one value in each. A comma comes
+/// late because it may be a decimal mark.
 fn split<'a>(line: &'a str, wanted: usize, cells: &mut Vec<&'a str>) {
-    let mut split_at = |is_separator: fn(char) -> bool, keep_empty: bool| {
-        let mut quoted = false;
-        let pieces = line.split(|letter| {
-            quoted ^= letter == '"';
-            !quoted && is_separator(letter)
-        });
-        let trimmed = pieces.filter(|cell| keep_empty || !cell.is_empty()).map(|cell| {
-            cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '"' | '\''))
-        });
-        cells.clear();
-        cells.extend(trimmed.take(MAX_COLUMNS));
-        // Whether the split gave enough cells, with at most a decimal comma in each.
-        let is_one_value = |cell: &&str| {
-            !cell.starts_with([',', ';', '|'])
-                && !cell.ends_with([',', ';', '|'])
-                && !cell.contains([';', '|'])
-                && cell.matches(',').count() < 2
+    let is_one_value = |cell: &&str| {
+        let decimal_comma = |(whole, fraction): (&str, &str)| {
+            !whole.is_empty()
+                && !fraction.is_empty()
+                && !whole.contains('.')
+                && !fraction.contains([',', '.'])
         };
-        cells.len() >= wanted && cells[..wanted].iter().all(is_one_value)
+        !cell.contains([';', '|']) && cell.split_once(',').is_none_or(decimal_comma)
     };
-    let marked = |separator| line.contains(separator);
-    let _ = (marked(';') && split_at(|letter| letter == ';', true))
-        || (marked('|') && split_at(|letter| letter == '|', true))
-        || split_at(|letter| letter.is_whitespace(), false)
-        || (marked(';') && split_at(|letter| letter == ';', true) | !marked(','))
-        || (marked(',') && split_at(|letter| letter == ',', true));
+    let mut best = None;
+    for separator in [';', '|', '\t', ' ', ','].into_iter().filter(|&mark| mark == ' ' || line.contains(mark))
+    {
+        split_at(line, separator, cells);
+        // Tabs may be mixed with spaces, or align columns, as well as mark cells.
+        let only_spacing = separator == '\t'
+            && (line.trim_end().contains("\t\t")
+                || cells.iter().take(wanted).any(|cell| is_two_numbers(cell)));
+        if cells.len() >= wanted && cells[..wanted].iter().all(is_one_value) && !only_spacing {
+            return;
+        }
+        best = best.max(Some((cells.len(), separator)));
+    }
+    // The line is faulty. The separator that gives the most cells makes for the best message.
+    split_at(line, best.map_or(' ', |(_, separator)| separator), cells);
+}
+
+fn is_two_numbers(cell: &str) -> bool {
+    cell.split_once(' ').is_some_and(|(first, _)| to_number(first).is_some())
+}
+
+/// A space stands for any run of white space.
+fn split_at<'a>(line: &'a str, separator: char, cells: &mut Vec<&'a str>) {
+    let mut quoted = false;
+    let pieces = line.split(|letter: char| {
+        quoted ^= letter == '"';
+        !quoted && if separator == ' ' { letter.is_whitespace() } else { letter == separator }
+    });
+    let trim = |cell: &'a str| {
+        cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '"' | '\''))
+    };
+    cells.clear();
+    cells.extend(pieces.filter(|cell| separator != ' ' || !cell.is_empty()).map(trim).take(MAX_COLUMNS));
 }
 
 fn named_columns<const N: usize>(cells: &[&str], names: [&str; N]) -> Option<[usize; N]> {

@@ -1,10 +1,12 @@
 mod arrows;
 mod color;
 mod legend;
+mod maps;
 
 pub use arrows::draw_arrows;
 pub use color::{MIN_AUTO_SCALE, auto_scale, color_flow};
 pub use legend::add_legend;
+pub use maps::{color_error, grey_picture};
 use pgmflow_core::Plane;
 
 /// Mixes `color` into a pixel of an RGB picture by `opacity`. Pixels outside it are skipped.

@@ -1,6 +1,6 @@
 //! The portable float map: a text header, then three floats a pixel, bottom row first.
 
-use std::io::{Seek, SeekFrom, Write};
+use std::io::Write;
 
 use pgmflow_core::FlowField;
 
@@ -21,16 +21,21 @@ pub fn read(input: &mut Input) -> Result<FlowField> {
     if scale == 0.0 || !scale.is_finite() {
         return Err(Error::invalid(format!("the PFM scale {scale} gives no byte order")));
     }
+    // Pixels follow one byte of white space. Some writers put CR LF, or a space and a line end.
+    let needed = (12 * width as u128).saturating_mul(height as u128);
+    input.reader.seek_relative(-1)?;
+    loop {
+        match input.array()? {
+            [b'\r'] if input.reader.fill_buf()?.starts_with(b"\n") => {}
+            [b' '] if u128::from(input.remaining()?) > needed => {}
+            _ => break,
+        }
+    }
     input.check_holds(width, height, 12)?;
-    // A header that ends in CR LF, or in a space and a line end, leaves white space before the pixels.
-    let extra = input.remaining()? - 12 * (width * height) as u64;
-    let start = input.reader.stream_position()?;
-    if extra > 3 {
+    let extra = input.remaining()? - needed as u64;
+    if extra > 2 {
         return Err(Error::invalid(format!("has {extra} bytes more than {width} x {height} pixels")));
     }
-    input.reader.seek(SeekFrom::Start(start - 1))?;
-    while input.array()? != *b"\n" && input.reader.stream_position()? < start + extra {}
-
     let mut flow = FlowField::new(width, height);
     super::read_rows::<12>(input, flow.as_mut_slice().chunks_exact_mut(width).rev(), scale > 0.0)?;
     Ok(flow)

@@ -1,11 +1,14 @@
-mod jpeg;
+mod complete;
+mod exr;
+mod orientation;
 mod read;
+mod tiff;
 mod write;
 
 use pgmflow_core::{FrameView, Plane, Samples, View};
 
 pub(crate) use read::decode;
-pub use read::{read_frame, read_mask};
+pub use read::{is_picture, read_frame, read_mask};
 pub(crate) use write::encode;
 pub use write::{check_picture_name, encode_png, write_frame, write_picture};
 

@@ -3,9 +3,9 @@ use std::path::Path;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits, metadata::Orientation};
 use pgmflow_core::{Frame, Plane, Sample, Samples, limits};
 
-use super::{brightness, color_channels, image_error};
+use super::{brightness, color_channels, image_error, orientation::upright};
 use crate::{
-    error::{Error, Result, about},
+    error::{Error, ErrorKind, Result, about},
     input::Input,
 };
 
@@ -22,15 +22,57 @@ pub fn read_mask(path: impl AsRef<Path>) -> Result<Plane<u8>> {
     Ok(Plane::from_fn(width, height, |x, y| if brightness.row(y)[x] > 0.0 { 255 } else { 0 }))
 }
 
-pub(crate) fn decode(input: &mut Input) -> Result<Frame> {
-    let format = image::guess_format(&input.signature()?).ok().filter(ImageFormat::reading_enabled);
-    let format = format.ok_or_else(|| {
-        Error::unsupported("is not a picture in a known format (PNG, JPEG, TIFF, BMP, PNM, WebP or EXR)")
-    })?;
-    if format == ImageFormat::Jpeg {
-        super::jpeg::check_complete(input)?;
+/// Whether the file starts with the header of a picture that [`read_frame`] knows. Its pixels are not read.
+pub fn is_picture(path: impl AsRef<Path>) -> bool {
+    let check = || {
+        let mut input = Input::open(path.as_ref())?;
+        match format_of(&mut input)? {
+            // Plain text can start with the two letters of these.
+            format @ (ImageFormat::Bmp | ImageFormat::Pnm) => ImageReader::with_format(input.reader, format)
+                .into_dimensions()
+                .map(drop)
+                .map_err(image_error),
+            _ => Ok(()),
+        }
+    };
+    check().is_ok()
+}
+
+fn format_of(input: &mut Input) -> Result<ImageFormat> {
+    let signature = input.signature()?;
+    if signature.starts_with(b"II+\0") || signature.starts_with(b"MM\0+") {
+        return Ok(ImageFormat::Tiff);
     }
-    let length = input.length;
+    image::guess_format(&signature).ok().filter(ImageFormat::reading_enabled).ok_or_else(|| {
+        Error::unsupported("is not a picture in a known format (PNG, JPEG, TIFF, BMP, PNM, WebP or EXR)")
+    })
+}
+
+pub(crate) fn decode(input: &mut Input) -> Result<Frame> {
+    let frame = match format_of(input)? {
+        ImageFormat::Jpeg => {
+            super::complete::check_jpeg(input)?;
+            decode_with_image(input, ImageFormat::Jpeg)?
+        }
+        ImageFormat::WebP => {
+            super::complete::check_webp(input)?;
+            decode_with_image(input, ImageFormat::WebP)?
+        }
+        ImageFormat::Tiff => match decode_with_image(input, ImageFormat::Tiff) {
+            Err(error) if error.kind() == ErrorKind::Unsupported => super::tiff::decode(input)?,
+            other => other?,
+        },
+        ImageFormat::OpenExr => match super::exr::decode_if_grey(input)? {
+            Some(frame) => frame,
+            None => decode_with_image(input, ImageFormat::OpenExr)?,
+        },
+        format => decode_with_image(input, format)?,
+    };
+    check_finite(&frame)?;
+    Ok(frame)
+}
+
+fn decode_with_image(input: &mut Input, format: ImageFormat) -> Result<Frame> {
     let mut reader = ImageReader::with_format(&mut input.reader, format);
     // The default of 512 MiB would refuse 8K floats. Four of them a pixel, and a decoder's copy, fit in this.
     let mut allowed = Limits::no_limits();
@@ -38,18 +80,14 @@ pub(crate) fn decode(input: &mut Input) -> Result<Frame> {
     reader.limits(allowed);
     let mut decoder = reader.into_decoder().map_err(image_error)?;
     let (width, height) = decoder.dimensions();
-    check_claim(width as usize, height as usize, format, length)?;
+    check_claim(width as usize, height as usize, format, input.length)?;
     // Damaged metadata does not spoil the pixels.
-    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
-    let mut picture = DynamicImage::from_decoder(decoder).map_err(image_error)?;
-    picture.apply_orientation(orientation);
-    let frame = into_frame(picture)?;
-    check_finite(&frame)?;
-    Ok(frame)
+    let orientation = decoder.orientation().map_or(1, Orientation::to_exif);
+    upright(into_frame(DynamicImage::from_decoder(decoder).map_err(image_error)?)?, orientation)
 }
 
 /// Refuses a size that is past the limits, or more than the format's best compression fits in the file.
-fn check_claim(width: usize, height: usize, format: ImageFormat, length: u64) -> Result<()> {
+pub(super) fn check_claim(width: usize, height: usize, format: ImageFormat, length: u64) -> Result<()> {
     limits::check_size(width, height)?;
     let most_pixels_a_byte = match format {
         ImageFormat::Pnm => 8,
@@ -58,6 +96,8 @@ fn check_claim(width: usize, height: usize, format: ImageFormat, length: u64) ->
         // Deflate reaches 1032 to 1.
         ImageFormat::OpenExr => 1032,
         ImageFormat::Png => 8 * 1032,
+        // Fax coding spends a bit on a row, and LZW reaches about 2,700 to 1.
+        ImageFormat::Tiff => 8 * width.max(2700) as u64,
         // These have codes for "the rest is the same".
         _ => u64::MAX,
     };
@@ -68,23 +108,24 @@ fn check_claim(width: usize, height: usize, format: ImageFormat, length: u64) ->
     Ok(())
 }
 
+pub(super) fn frame_of<T: Sample>(samples: Vec<T>, [width, height, channels]: [usize; 3]) -> Result<Frame> {
+    Ok(Frame::new(Plane::from_vec(samples, width, height, channels)?)?)
+}
+
 fn into_frame(picture: DynamicImage) -> Result<Frame> {
-    fn frame<T: Sample>(samples: Vec<T>, [width, height, channels]: [usize; 3]) -> Result<Frame> {
-        Ok(Frame::new(Plane::from_vec(samples, width, height, channels)?)?)
-    }
     let shape = [picture.width(), picture.height(), picture.color().channel_count().into()];
     let shape = shape.map(|length| length as usize);
     match picture {
-        DynamicImage::ImageLuma8(buffer) => frame(buffer.into_raw(), shape),
-        DynamicImage::ImageLumaA8(buffer) => frame(buffer.into_raw(), shape),
-        DynamicImage::ImageRgb8(buffer) => frame(buffer.into_raw(), shape),
-        DynamicImage::ImageRgba8(buffer) => frame(buffer.into_raw(), shape),
-        DynamicImage::ImageLuma16(buffer) => frame(buffer.into_raw(), shape),
-        DynamicImage::ImageLumaA16(buffer) => frame(buffer.into_raw(), shape),
-        DynamicImage::ImageRgb16(buffer) => frame(buffer.into_raw(), shape),
-        DynamicImage::ImageRgba16(buffer) => frame(buffer.into_raw(), shape),
-        DynamicImage::ImageRgb32F(buffer) => frame(buffer.into_raw(), shape),
-        other => frame(other.into_rgba32f().into_raw(), [shape[0], shape[1], 4]),
+        DynamicImage::ImageLuma8(buffer) => frame_of(buffer.into_raw(), shape),
+        DynamicImage::ImageLumaA8(buffer) => frame_of(buffer.into_raw(), shape),
+        DynamicImage::ImageRgb8(buffer) => frame_of(buffer.into_raw(), shape),
+        DynamicImage::ImageRgba8(buffer) => frame_of(buffer.into_raw(), shape),
+        DynamicImage::ImageLuma16(buffer) => frame_of(buffer.into_raw(), shape),
+        DynamicImage::ImageLumaA16(buffer) => frame_of(buffer.into_raw(), shape),
+        DynamicImage::ImageRgb16(buffer) => frame_of(buffer.into_raw(), shape),
+        DynamicImage::ImageRgba16(buffer) => frame_of(buffer.into_raw(), shape),
+        DynamicImage::ImageRgb32F(buffer) => frame_of(buffer.into_raw(), shape),
+        other => frame_of(other.into_rgba32f().into_raw(), [shape[0], shape[1], 4]),
     }
 }
 

@@ -2,7 +2,7 @@ use std::{io::Cursor, path::Path};
 
 use image::{
     ExtendedColorType, ImageEncoder, ImageFormat,
-    codecs::{jpeg::JpegEncoder, png, pnm},
+    codecs::{jpeg::JpegEncoder, png},
 };
 use pgmflow_core::{ChannelOrder, FrameView, Plane, Samples, View};
 
@@ -54,7 +54,7 @@ pub(crate) fn encode(frame: FrameView, format: ImageFormat) -> Result<Vec<u8>> {
     use {ExtendedColorType as C, ImageFormat as F};
     let sample_bytes = match (frame.samples(), format) {
         (_, F::OpenExr) | (Samples::F32(_), F::Tiff) => 4,
-        (Samples::U16(_) | Samples::F32(_), F::Png | F::Tiff) => 2,
+        (Samples::U16(_) | Samples::F32(_), F::Png | F::Tiff | F::Pnm) => 2,
         _ => 1,
     };
     let channels = match (frame.channels(), format) {
@@ -70,7 +70,8 @@ pub(crate) fn encode(frame: FrameView, format: ImageFormat) -> Result<Vec<u8>> {
         ),
         (_, 2) => {
             let plane = map_samples(frame, |sample| (sample * (65535.0 / white) + 0.5) as u16);
-            (pack(plane.view(), channels, order, u16::to_ne_bytes), [C::L16, C::La16, C::Rgb16, C::Rgba16])
+            let to_bytes = if format == F::Pnm { u16::to_be_bytes } else { u16::to_ne_bytes };
+            (pack(plane.view(), channels, order, to_bytes), [C::L16, C::La16, C::Rgb16, C::Rgba16])
         }
         (samples, _) => {
             let white = if matches!(samples, Samples::F32(_)) { 1.0 } else { white };
@@ -90,10 +91,10 @@ pub(crate) fn encode(frame: FrameView, format: ImageFormat) -> Result<Vec<u8>> {
                 .write_image(&samples, width, height, color)
         }
         F::Jpeg => JpegEncoder::new_with_quality(&mut out, 95).write_image(&samples, width, height, color),
+        // `image` writes no 16-bit PPM.
         F::Pnm => {
-            let subtype = if channels == 1 { pnm::PnmSubtype::Graymap } else { pnm::PnmSubtype::Pixmap };
-            let encoder = pnm::PnmEncoder::new(&mut out).with_subtype(subtype(pnm::SampleEncoding::Binary));
-            encoder.write_image(&samples, width, height, color)
+            let (kind, white) = (if channels == 1 { 5 } else { 6 }, (1 << (8 * sample_bytes)) - 1);
+            return Ok([format!("P{kind}\n{width} {height}\n{white}\n").as_bytes(), &samples].concat());
         }
         _ => image::write_buffer_with_format(&mut out, &samples, width, height, color, format),
     }

@@ -1,13 +1,22 @@
-//! `image` fills in the missing part of a truncated JPEG with grey and reports nothing.
+//! `image` makes up the missing part of a truncated JPEG or WebP, and reports nothing.
 
 use crate::{
     error::{Error, Result},
     input::Input,
 };
 
+pub fn check_webp(input: &mut Input) -> Result<()> {
+    let [_, _, _, _, length @ ..] = input.array::<8>()?;
+    // Some writers count a byte of padding that they leave out.
+    if input.remaining()? + 1 < u32::from_le_bytes(length).into() {
+        return Err(Error::truncated());
+    }
+    Ok(input.reader.rewind()?)
+}
+
 /// Follows the markers to the end of the picture. Segments are skipped by their length, because a
 /// thumbnail in one has an end marker of its own; what follows the end (a phone's video) is ignored.
-pub fn check_complete(input: &mut Input) -> Result<()> {
+pub fn check_jpeg(input: &mut Input) -> Result<()> {
     loop {
         input.reader.skip_until(0xff)?;
         let mut marker = input.array()?;

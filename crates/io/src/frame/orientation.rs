@@ -1,0 +1,30 @@
+use pgmflow_core::{Frame, Sample, Samples, View};
+
+use super::read::frame_of;
+use crate::error::Result;
+
+/// Undoes an EXIF orientation. It works on frames because `image` has no type for some of ours.
+pub fn upright(frame: Frame, orientation: u8) -> Result<Frame> {
+    match (orientation, frame.view().samples()) {
+        (2..=8, Samples::U8(view)) => turn(view, orientation),
+        (2..=8, Samples::U16(view)) => turn(view, orientation),
+        (2..=8, Samples::F32(view)) => turn(view, orientation),
+        _ => Ok(frame),
+    }
+}
+
+fn turn<T: Sample>(stored: View<T>, orientation: u8) -> Result<Frame> {
+    let transposed = orientation >= 5;
+    let (mirrored, flipped) = (matches!(orientation, 2 | 3 | 7 | 8), matches!(orientation, 3 | 4 | 6 | 7));
+    let (width, height) = if transposed { (stored.height(), stored.width()) } else { stored.size() };
+    let mut samples = Vec::with_capacity(width * height * stored.channels());
+    for y in 0..height {
+        for x in 0..width {
+            let (column, row) = if transposed { (y, x) } else { (x, y) };
+            let column = if mirrored { stored.width() - 1 - column } else { column };
+            let row = if flipped { stored.height() - 1 - row } else { row };
+            samples.extend(stored.pixel(column, row).iter().copied());
+        }
+    }
+    frame_of(samples, [width, height, stored.channels()])
+}

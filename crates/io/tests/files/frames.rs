@@ -1,0 +1,159 @@
+use std::fs;
+
+use pgmflow_core::{ChannelOrder, Frame, FrameView, Plane, View};
+use pgmflow_io::{ErrorKind, is_picture, read_frame, read_mask, write_frame, write_picture};
+use proptest::prelude::*;
+
+use crate::support::*;
+
+#[test]
+fn frames_from_other_programs_read_upright_with_their_values() {
+    let mut faults = Vec::new();
+    for path in fixtures("frames") {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let words: Vec<_> = name.split('-').collect();
+        let white: f32 = words[1].parse().unwrap();
+        let worst = read_frame(&path).map(|frame| {
+            assert_eq!(frame.size(), SIZE, "{name}");
+            let error = |x, y| {
+                let expected = if words[0] == "rgb" { rgb(x, y).to_vec() } else { vec![grey(x, y)] };
+                let found = pixel(&frame, x, y);
+                assert!(found.len() >= expected.len(), "{name}");
+                let errors = found
+                    .iter()
+                    .zip(expected)
+                    .map(|(found, expected)| found * 255.0 / white - expected as f32);
+                errors.map(f32::abs).fold(0.0, f32::max)
+            };
+            (0..SIZE.0 * SIZE.1).map(|index| error(index % SIZE.0, index / SIZE.0)).fold(0.0, f32::max)
+        });
+        if !worst.as_ref().is_ok_and(|&worst| worst <= if words[2] == "lossy" { 12.0 } else { 0.2 }) {
+            faults.push(format!("{name}: {worst:?}"));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn a_cut_frame_is_refused_unless_all_its_pixels_are_there() {
+    let scratch = Scratch::new();
+    for path in fixtures("frames") {
+        let (bytes, whole) = (fs::read(&path).unwrap(), read_frame(&path).unwrap());
+        for length in (0..bytes.len() - 4).step_by(bytes.len() / 23) {
+            if let Ok(frame) = read_frame(scratch.file("cut", &bytes[..length])) {
+                assert!(frame == whole, "{} cut to {length} bytes", path.display());
+            }
+        }
+    }
+}
+
+#[test]
+fn a_jpeg_may_have_a_trailer_but_a_thumbnails_end_is_not_its_own() {
+    let bytes = fs::read(fixture("frames/rgb-255-lossy-pillow.jpg")).unwrap();
+    let scratch = Scratch::new();
+    assert_eq!(
+        read_frame(scratch.file("motion", [&bytes[..], b"ftypmp42\xff\x01"].concat())).unwrap().size(),
+        SIZE
+    );
+    let thumbnail = b"\xff\xe5\x00\x06\xff\xd8\xff\xd9";
+    refuses(read_frame, [&bytes[..2], thumbnail, &bytes[2..bytes.len() - 9]].concat(), "truncated");
+}
+
+#[test]
+fn the_name_does_not_matter() {
+    let original = fixture("frames/rgb-255-pillow-RGB.png");
+    let scratch = Scratch::new();
+    for name in ["wrong.jpg", "none", "UPPER.PNG", "кадр 一 with spaces.png"] {
+        let path = scratch.file(name, fs::read(&original).unwrap());
+        assert!(is_picture(&path));
+        assert_eq!(read_frame(path).unwrap(), read_frame(&original).unwrap());
+    }
+    assert!(!is_picture(scratch.file("cars", "BMW, P1 and other words that start like a bitmap")));
+}
+
+#[test]
+fn what_is_no_picture_is_named() {
+    refuses(read_frame, "", "empty");
+    refuses(read_frame, "<html>404</html>", "not a picture");
+    refuses(read_frame, "GIF89a..........", "not a picture");
+    let scratch = Scratch::new();
+    assert_eq!(
+        read_frame(scratch.path("absent")).unwrap_err().kind(),
+        ErrorKind::Io(std::io::ErrorKind::NotFound)
+    );
+    assert!(read_frame(scratch.path("")).unwrap_err().to_string().contains("is a folder"));
+}
+
+#[test]
+fn samples_that_are_not_finite_are_named_with_their_place() {
+    let scratch = Scratch::new();
+    for (bad, what) in [(f32::NAN, "(2, 1) is NaN"), (f32::INFINITY, "(2, 1) is infinite")] {
+        let plane = Plane::from_fn(4, 3, |x, y| if (x, y) == (2, 1) { bad } else { 0.5 });
+        for name in ["bad.exr", "bad.tif"] {
+            write_frame(scratch.path(name), Frame::new(plane.clone()).unwrap().view()).unwrap();
+            refuses(read_frame, fs::read(scratch.path(name)).unwrap(), what);
+        }
+    }
+}
+
+#[test]
+fn a_header_is_checked_against_the_limit_and_the_files_length() {
+    refuses(read_frame, "P6 30000 30000 255\n", "limit of 67108864 pixels");
+    refuses(read_frame, "P5 40000 1 255\n", "32000 pixels a side");
+    refuses(read_frame, "P6 8000 8000 65535\n", "cannot hold 8000 x 8000");
+    let mut jpeg = fs::read(fixture("frames/rgb-255-lossy-pillow.jpg")).unwrap();
+    let size = jpeg.windows(2).position(|marker| marker == [0xff, 0xc0]).unwrap() + 5;
+    jpeg[size..size + 4].copy_from_slice(&[0x1f, 0x40, 0x1f, 0x40]);
+    refuses(read_frame, jpeg, "cannot hold 8000 x 8000");
+}
+
+#[test]
+fn a_mask_is_set_wherever_it_is_not_black() {
+    let scratch = Scratch::new();
+    let rgba = [0, 0, 0, 255, 0, 0, 1, 255, 9, 0, 0, 0];
+    write_picture(scratch.path("mask.png"), View::new(&rgba, 3, 1, 4).unwrap()).unwrap();
+    assert_eq!(read_mask(scratch.path("mask.png")).unwrap().as_slice(), [0, 255, 255]);
+}
+
+#[test]
+fn writing_converts_only_what_the_format_lacks() {
+    let scratch = Scratch::new();
+    let through = |name: &str, frame: FrameView| {
+        write_frame(scratch.path(name), frame).unwrap();
+        pixel(&read_frame(scratch.path(name)).unwrap(), 0, 0)
+    };
+    let words = FrameView::new(&[257_u16, 1000, 65535], 1, 1, 3).unwrap();
+    for name in ["a.png", "a.tif", "a.ppm"] {
+        assert_eq!(through(name, words), [257.0, 1000.0, 65535.0], "{name}");
+    }
+    assert_eq!(through("a.bmp", words), [1.0, 4.0, 255.0]);
+    assert_eq!(through("a.png", words.with_order(ChannelOrder::Bgr)), [65535.0, 1000.0, 257.0]);
+    let floats = FrameView::new(&[0.25_f32], 1, 1, 1).unwrap();
+    assert_eq!(through("a.exr", floats), [0.25; 3]);
+    assert_eq!(through("a.png", floats), [16384.0]);
+    assert_eq!(through("a.pgm", FrameView::new(&[51.0_f32], 1, 1, 1).unwrap()), [13107.0]);
+    assert!((through("a.JPG", FrameView::new(&[100_u8, 7], 1, 1, 2).unwrap())[0] - 100.0).abs() < 2.0);
+    assert!(write_frame(scratch.path("a.gif"), floats).unwrap_err().to_string().contains(".png, .jpg"));
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn a_strided_picture_survives_every_lossless_format(
+        (width, height, channels, padding) in (1..9_usize, 1..9_usize, 1..5_usize, 0..5_usize),
+        bytes in prop::collection::vec(any::<u8>(), 320),
+    ) {
+        let view = View::with_stride(&bytes, width, height, channels, width * channels + padding).unwrap();
+        let scratch = Scratch::new();
+        for name in ["a.png", "a.tif", "a.bmp", "a.pnm", "a.webp"] {
+            write_picture(scratch.path(name), view).unwrap();
+            let frame = read_frame(scratch.path(name)).unwrap();
+            prop_assert_eq!(frame.size(), (width, height));
+            for (x, y) in (0..width * height).map(|index| (index % width, index / width)) {
+                let colors = view.pixel(x, y).iter().take(if channels < 3 { 1 } else { 3 });
+                prop_assert!(colors.zip(pixel(&frame, x, y)).all(|(&a, b)| f32::from(a) == b), "{}", name);
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+use pgmflow_core::Match;
+use pgmflow_io::{read_matches, read_points, read_text, write_matches};
+use proptest::prelude::*;
+
+use crate::support::*;
+
+const CLEAN: &str = "1.5 2 3 4\n10 20.25 30 -0.5\n";
+
+#[track_caller]
+fn reads_as_clean(bytes: impl AsRef<[u8]>) {
+    let expected = [Match::new([1.5, 2.0], [3.0, 4.0]), Match::new([10.0, 20.25], [30.0, -0.5])];
+    let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
+    let found = read_matches(Scratch::new().file("a", bytes)).map_err(|error| error.to_string());
+    assert_eq!(found, Ok(expected.to_vec()), "{text:?}");
+}
+
+#[test]
+fn any_separator_and_line_end() {
+    for separator in [" ", "   ", "\t", "\t\t", ",", ", ", " , ", ";", "; ", "|", "\u{a0}"] {
+        for end in ["\n", "\r\n", "\r", "\r\r\n", " \n\n"] {
+            reads_as_clean(CLEAN.replace(' ', separator).replace('\n', end));
+        }
+    }
+    reads_as_clean(CLEAN.trim_end());
+    reads_as_clean(format!("{CLEAN}\x1a"));
+}
+
+#[test]
+fn any_encoding() {
+    for mark in ["", "\u{feff}"] {
+        let text = format!("{mark}# größe\r\n{CLEAN}");
+        reads_as_clean(&text);
+        for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            reads_as_clean(text.encode_utf16().flat_map(to_bytes).collect::<Vec<_>>());
+        }
+        for to_bytes in [u32::to_le_bytes, u32::to_be_bytes] {
+            reads_as_clean(text.chars().map(u32::from).flat_map(to_bytes).collect::<Vec<_>>());
+        }
+    }
+    reads_as_clean([b"# gr\xf6\xdfe\n", CLEAN.as_bytes()].concat());
+    assert_eq!(read_text(Scratch::new().file("a", b"\xff\xfea\0\r\0\n\0")).unwrap(), "a\n");
+}
+
+#[test]
+fn headers_comments_and_more_columns() {
+    for text in [
+        "x1 y1 x2 y2 score\n1.5 2 3 4 0.9\n10 20.25 30 -0.5 0.8 7\n",
+        "Matches of 3 May\n\nfrom x,from y,to x,to y\n1.5,2,3,4,a note, with a comma\n,,,\n10,20.25,30,-0.5,\n",
+        "% made by MATLAB\n  1.5e+00  2.0e+00  3  4 # first\n// second\n+10 20.25 30 \u{2212}.5\n",
+        ",x1,y1,x2,y2\n0,1.5,2,3,4\n1,10,20.25,30,-0.5\n",
+        "\tx1\ty1\tx2\ty2\n0\t1.5\t2\t3\t4\n1\t10\t20.25\t30\t-0.5\n",
+        "score\tX_1\tX_2\tY_1\tY_2\n9\t1.5\t3\t2\t4\n9\t10\t30\t20.25\t-0.5\n",
+        "my label\tx1\ty1\tx2\ty2\nleft eye\t1.5\t2\t3\t4\nnose\t10\t20.25\t30\t-0.5\n",
+        "sep=;\n1,5;2;3;4\n;;;\n10;20,25;30;-0,5\n",
+        "1,5\t2\t3\t4\n10\t20,25\t30\t-0,5\n",
+        "\"1,5\",\"2\",\"3\",\"4\"\n10,\"20,25\",30,\"-0,5\"\n",
+    ] {
+        reads_as_clean(text);
+    }
+}
+
+#[test]
+fn a_fault_is_named_with_its_line() {
+    for (text, cause) in [
+        ("1 2 3 4\n\n1 2 3\n", "line 3: y2 is missing"),
+        ("1,2,,4,5\n", "line 1: x2 is missing"),
+        ("1;2;3\n", "line 1: y2 is missing"),
+        ("1\t2\t3\t4\t9\n1\t\t3\t4\t9\n", "line 2: a cell is empty"),
+        ("1 2 3 4\nend\n", "line 2: `end` is not a number"),
+        ("1 2 x 4\n1 2 3 4\n", "line 1: `x` is not a number"),
+        ("l0 2 3 4\n1 2 3 4\n", "line 1: `l0` is not a number"),
+        ("just words\n", "line 1: `just` is not a number"),
+        (",0,1,2,3\n0,1,2,3,4\n", "line 1: the first column"),
+        ("id,a,b,c,d\n0,1,2,3,4\n", "line 1: the first column"),
+        ("1;2;3;4\n1,024;2;3;4\n", "line 2: `1,024` may have"),
+        ("1,5;2;3;4\n1.024;2;3;4\n", "line 2: `1.024` may have"),
+        ("PK\x03\x04", "save it as CSV"),
+        ("\x7fELF\x02\x01\x01\0\0x", "not a text file"),
+    ] {
+        refuses(read_matches, text, cause);
+    }
+}
+
+#[test]
+fn no_matches_and_points_that_are_not_finite_are_the_callers_to_judge() {
+    let scratch = Scratch::new();
+    for text in ["", "\n# nothing\n", "x1,y1,x2,y2\n"] {
+        assert_eq!(read_matches(scratch.file("a", text)).unwrap(), []);
+    }
+    let matches = read_matches(scratch.file("a", "nan 1 1 1\n1 -Inf 1 1\n1 1 1e99 1\n1 1 1 1")).unwrap();
+    assert_eq!(
+        matches.iter().map(|pair| pair.is_inside(9, 9)).collect::<Vec<_>>(),
+        [false, false, false, true]
+    );
+}
+
+#[test]
+fn points_follow_the_same_rules() {
+    for text in [
+        "1.5 2\n3 4",
+        "x,y\n1.5,2\n3,4",
+        "1.5, 2\n3, 4",
+        "1,5;2\n3;4",
+        "id y x\n0 2 1.5\n1 4 3",
+        "1.5,2,a b\n3,4,c d",
+    ] {
+        assert_eq!(
+            read_points(Scratch::new().file("a", text)).unwrap(),
+            [[1.5, 2.0], [3.0, 4.0]],
+            "{text:?}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn matches_round_trip(rows in prop::collection::vec(any::<[[f32; 2]; 2]>(), 0..20)) {
+        let matches: Vec<_> = rows.into_iter().map(|[first, second]| Match::new(first, second)).collect();
+        let scratch = Scratch::new();
+        write_matches(scratch.path("a"), &matches).unwrap();
+        prop_assert_eq!(read_matches(scratch.path("a")).unwrap(), matches);
+    }
+}
