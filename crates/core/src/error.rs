@@ -15,4 +15,22 @@ pub enum LayoutError {
     Stride { stride: usize, row: usize },
     #[error("the buffer holds {found} values, but its size and stride need {needed}")]
     Length { found: usize, needed: usize },
+    #[error("two inputs differ in size: {} x {} and {} x {}", first.0, first.1, second.0, second.1)]
+    Mismatch { first: (usize, usize), second: (usize, usize) },
+}
+
+/// A parameter outside its range.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("`{name}` is {value}, but must be {allowed}")]
+pub struct ParameterError {
+    pub(crate) name: &'static str,
+    pub(crate) value: String,
+    pub(crate) allowed: String,
+}
+
+impl ParameterError {
+    /// The parameter's field name.
+    pub fn name(&self) -> &str {
+        self.name
+    }
 }

@@ -18,14 +18,18 @@ mod flow;
 mod frame;
 pub mod limits;
 mod matches;
+mod offsets;
 mod plane;
 mod simd;
+#[doc(hidden)]
+pub mod support;
 mod view;
 
-pub use error::LayoutError;
+pub use error::{LayoutError, ParameterError};
 pub use flow::FlowField;
 pub use frame::{ChannelOrder, Frame, FrameView, Sample, Samples};
 pub use matches::Match;
+pub use offsets::{Lattice, OffsetField};
 pub use plane::Plane;
 pub use simd::{Simd, SimdError};
 pub use view::View;

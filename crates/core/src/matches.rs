@@ -3,13 +3,27 @@
 pub struct Match {
     first: [f32; 2],
     second: [f32; 2],
+    weight: f32,
 }
 
 impl Match {
     /// Pairs two points.
     #[inline]
     pub fn new(first: [f32; 2], second: [f32; 2]) -> Self {
-        Self { first, second }
+        Self { first, second, weight: 1.0 }
+    }
+
+    /// Says how far the match can be trusted, from 0.001 to 1. Other values are moved into that range.
+    #[inline]
+    #[must_use]
+    pub fn with_weight(self, weight: f32) -> Self {
+        Self { weight: if weight >= 0.001 { weight.min(1.0) } else { 0.001 }, ..self }
+    }
+
+    /// How far the match can be trusted; 1 unless it was set.
+    #[inline]
+    pub fn weight(&self) -> f32 {
+        self.weight
     }
 
     /// The point in the first frame.

@@ -1,6 +1,5 @@
 use std::{fmt, str::FromStr};
 
-#[cfg(target_arch = "x86_64")]
 use fearless_simd::Level;
 
 /// An instruction set that this CPU has. The default is the widest one.
@@ -52,17 +51,18 @@ impl Simd {
     /// call, `#[inline(always)]`: only inlined code gets the wider instructions.
     #[inline(always)]
     pub fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        fearless_simd::dispatch!(self.level(), _ => kernel())
+    }
+
+    #[inline]
+    pub(crate) fn level(self) -> Level {
         #[cfg(target_arch = "x86_64")]
-        {
-            use fearless_simd::Simd as _;
-            if let (AVX512, Some(token)) = (self.0, Level::new().as_avx512()) {
-                return token.vectorize(kernel);
-            }
-            if let (AVX2, Some(token)) = (self.0, Level::new().as_avx2()) {
-                return token.vectorize(kernel);
-            }
+        match (self.0, Level::new().as_avx2()) {
+            (AVX512, _) => return Level::new(),
+            (AVX2, Some(token)) => return Level::Avx2(token),
+            _ => {}
         }
-        kernel()
+        Level::baseline()
     }
 }
 

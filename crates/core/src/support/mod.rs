@@ -1,0 +1,18 @@
+//! Building blocks that the stage crates share. Not part of the public API: the crates of this
+//! workspace pin each other's exact version, and anything here may change in any release.
+
+#![allow(missing_docs)]
+
+mod checks;
+mod color;
+mod filter;
+mod lanes;
+mod parallel;
+mod random;
+
+pub use checks::{check_grey_or_rgb, check_range, check_rule, check_same_size, check_single_channel};
+pub use color::{lab_row, luma_row, split_row};
+pub use filter::{RowFilter, gaussian_taps, weighted_sum};
+pub use lanes::{F32s, LANES, exp_negative, level, load, ramp, store, whole_lanes};
+pub use parallel::{BAND_ROWS, Pool, for_each_band, for_each_row};
+pub use random::random_bits;

@@ -1,0 +1,66 @@
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::Simd;
+
+/// Rows in one piece of work. Fixed, so that results never depend on the number of threads.
+pub const BAND_ROWS: usize = 16;
+
+/// Calls `work(first_row, rows)` on bands of rows in parallel, compiled for `simd`.
+pub fn for_each_band<T: Send>(
+    simd: Simd,
+    data: &mut [T],
+    row_length: usize,
+    work: impl Fn(usize, &mut [T]) + Sync,
+) {
+    data.par_chunks_mut(row_length * BAND_ROWS).enumerate().for_each(|(band, rows)| {
+        simd.run(
+            #[inline(always)]
+            || work(band * BAND_ROWS, rows),
+        );
+    });
+}
+
+/// Calls `work(y, row)` on every row in parallel, compiled for `simd`.
+pub fn for_each_row<T: Send>(
+    simd: Simd,
+    data: &mut [T],
+    row_length: usize,
+    work: impl Fn(usize, &mut [T]) + Sync,
+) {
+    for_each_band(
+        simd,
+        data,
+        row_length,
+        #[inline(always)]
+        |top, rows| {
+            for (index, row) in rows.chunks_exact_mut(row_length).enumerate() {
+                work(top + index, row);
+            }
+        },
+    );
+}
+
+/// Scratch values that parallel tasks borrow and hand back, so that a second run allocates nothing.
+#[derive(Debug, Default)]
+pub struct Pool<T>(Mutex<Vec<T>>);
+
+impl<T> Pool<T> {
+    /// Makes sure that every thread of the current rayon pool finds a value.
+    pub fn provide(&mut self, make: impl FnMut() -> T) {
+        let spare = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        spare.resize_with(spare.len().max(rayon::current_num_threads()), make);
+    }
+}
+
+impl<T: Default> Pool<T> {
+    /// Lends a value in whatever state its last user left it.
+    pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        let spare = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut value = spare().pop().unwrap_or_default();
+        let result = work(&mut value);
+        spare().push(value);
+        result
+    }
+}
