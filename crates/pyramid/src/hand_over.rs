@@ -1,0 +1,38 @@
+use pgmflow_core::support::for_each_row;
+use pgmflow_core::{OffsetField, Simd};
+
+/// Fills `target` from the field of the next finer or the next coarser level, whichever `source` is.
+///
+/// Going finer, a node takes its parent's offset, doubled. Going coarser, it takes the mean of its
+/// children's offsets, halved. A node with no set source is left unset.
+pub fn hand_over(source: &OffsetField, target: &mut OffsetField) {
+    let (from, to) = (source.lattice(), target.lattice());
+    let to_finer = to.frame_size() > from.frame_size();
+    let source_at = |x: usize, y: usize| {
+        let (column, row) = from.node(x, y);
+        source.get(column, row)
+    };
+    for_each_row(Simd::PORTABLE, target.as_mut_slice(), to.columns(), |row, offsets| {
+        for (column, out) in offsets.iter_mut().enumerate() {
+            let (x, y) = to.pixel(column, row);
+            let offset = if to_finer {
+                source_at(x / 2, y / 2).map(|parent| parent.map(|part| part.saturating_mul(2).max(-i16::MAX)))
+            } else {
+                halved_mean(
+                    [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(dx, dy)| source_at(2 * x + dx, 2 * y + dy)),
+                )
+            };
+            *out = offset.unwrap_or(OffsetField::UNSET);
+        }
+    });
+}
+
+fn halved_mean(children: [Option<[i16; 2]>; 4]) -> Option<[i16; 2]> {
+    let count = children.iter().flatten().count() as i32;
+    (count > 0).then(|| {
+        [0, 1].map(|axis| {
+            let sum: i32 = children.iter().flatten().map(|child| i32::from(child[axis])).sum();
+            ((sum + sum.signum() * count) / (2 * count)) as i16
+        })
+    })
+}
