@@ -1,0 +1,141 @@
+use pgmflow_core::support::check_same_size;
+use pgmflow_core::{Lattice, LayoutError, Match, OffsetField, ParameterError, Plane, Simd};
+use rayon::prelude::*;
+
+use crate::cost::{Patch, PatchCost};
+use crate::kd_tree::KdTree;
+use crate::sweep::{Node, Sweeps, shifted};
+use crate::{Features, Metric, SearchParams, hadamard};
+
+/// Finds and improves an [`OffsetField`] from one feature image to another, reusing its scratch memory.
+#[derive(Debug)]
+pub struct PatchMatch {
+    params: SearchParams,
+    simd: Simd,
+    sweeps: Sweeps,
+    tree: KdTree,
+    keys: Plane<i16>,
+}
+
+impl PatchMatch {
+    /// Checks the settings.
+    pub fn new(params: SearchParams) -> Result<Self, ParameterError> {
+        params.check()?;
+        Ok(Self {
+            params,
+            simd: Simd::detect(),
+            sweeps: Sweeps::default(),
+            tree: KdTree::default(),
+            keys: Plane::default(),
+        })
+    }
+
+    /// Chooses the instruction set. The result is the same on all.
+    pub fn set_simd(&mut self, simd: Simd) {
+        self.simd = simd;
+    }
+
+    fn cost<'a>(
+        &self,
+        first: &'a Features,
+        second: &'a Features,
+        field: &OffsetField,
+    ) -> Result<PatchCost<'a>, LayoutError> {
+        check_same_size(first.size(), field.lattice().frame_size())?;
+        PatchCost::new(first, second, &self.params, self.simd)
+    }
+
+    /// Searches the whole second frame through a kd-tree. Each node gets the cheapest of no motion,
+    /// the offset it had, and the patches in its leaf.
+    pub fn start(
+        &mut self,
+        first: &Features,
+        second: &Features,
+        field: &mut OffsetField,
+    ) -> Result<(), LayoutError> {
+        let cost = self.cost(first, second, field)?;
+        let (nodes, stored) =
+            (field.lattice(), Lattice::new(second.width, second.height, self.params.tree_step));
+        hadamard::describe(second, stored, self.params.radius, self.simd, &mut self.keys);
+        self.tree.build(&self.keys);
+        hadamard::describe(first, nodes, self.params.radius, self.simd, &mut self.keys);
+        let (tree, keys, stored_columns) = (&self.tree, &self.keys, stored.columns());
+        field.as_mut_slice().par_chunks_mut(nodes.columns()).enumerate().for_each(|(row, offsets)| {
+            for (column, (offset, key)) in
+                offsets.iter_mut().zip(keys.row(row).chunks_exact(keys.channels())).enumerate()
+            {
+                let (x, y) = nodes.pixel(column, row);
+                let (patch, mut node) = (cost.patch((x, y)), Node::UNSET);
+                node.offer(&patch, [0, 0]);
+                node.offer(&patch, *offset);
+                for point in tree.leaf(key) {
+                    let (to_x, to_y) = stored.pixel(point % stored_columns, point / stored_columns);
+                    node.offer(&patch, [to_x.wrapping_sub(x) as i16, to_y.wrapping_sub(y) as i16]);
+                }
+                *offset = node.offset;
+            }
+        });
+        Ok(())
+    }
+
+    /// Runs the iterations of propagation and local search. An unset node, or one that points out of
+    /// the frame, takes the first offset that a neighbour offers.
+    pub fn search(
+        &mut self,
+        first: &Features,
+        second: &Features,
+        field: &mut OffsetField,
+        seed: u64,
+    ) -> Result<(), LayoutError> {
+        let cost = self.cost(first, second, field)?;
+        self.sweeps.run(&cost, &self.params, field, seed);
+        Ok(())
+    }
+
+    /// Moves the second point of each match by up to half a pixel, to the minimum of a curve through
+    /// the costs around it. Both points are first rounded to whole pixels.
+    pub fn add_subpixel(
+        &self,
+        first: &Features,
+        second: &Features,
+        matches: &mut [Match],
+    ) -> Result<(), LayoutError> {
+        let cost = PatchCost::new(first, second, &self.params, self.simd)?;
+        let inside = matches
+            .par_iter_mut()
+            .with_min_len(1024)
+            .filter(|found| found.is_inside(first.width, first.height));
+        inside.for_each(|found| {
+            let whole = |[x, y]: [f32; 2]| {
+                [
+                    ((x + 0.5) as i16).min(first.width as i16 - 1),
+                    ((y + 0.5) as i16).min(first.height as i16 - 1),
+                ]
+            };
+            let (from, to) = (whole(found.first()), whole(found.second()));
+            let patch = cost.patch((from[0] as usize, from[1] as usize));
+            let fraction = subpixel(&patch, [to[0] - from[0], to[1] - from[1]], self.params.metric);
+            *found = Match::new(from.map(f32::from), [0, 1].map(|axis| f32::from(to[axis]) + fraction[axis]));
+        });
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn subpixel(patch: &Patch<'_>, offset: [i16; 2], metric: Metric) -> [f32; 2] {
+    let cost = |step: [i16; 2]| patch.cost(shifted(offset, step), u32::MAX);
+    let centre = cost([0, 0]);
+    [[1, 0], [0, 1]].map(|[dx, dy]| {
+        let (before, after) = (cost([-dx, -dy]), cost([dx, dy]));
+        if centre == 0 || before == u32::MAX || after == u32::MAX {
+            return 0.0;
+        }
+        let (before, centre, after) = (before as f32, centre as f32, after as f32);
+        // Squared costs rise as a parabola around the minimum, absolute ones as a V.
+        let steepness = match metric {
+            Metric::Squared => before + after - 2.0 * centre,
+            Metric::Absolute => before.max(after) - centre,
+        };
+        if steepness > 0.0 { (0.5 * (before - after) / steepness).clamp(-0.5, 0.5) } else { 0.0 }
+    })
+}
