@@ -1,0 +1,161 @@
+use pgmflow_core::support::for_each_row;
+use pgmflow_core::{Plane, Simd, View};
+use rayon::prelude::*;
+
+/// Integer distance units in a distance of one.
+pub(super) const UNIT: f32 = 16384.0;
+
+/// Rows that one task scans.
+const BAND: usize = 56;
+
+/// Larger than any real entry, and far from overflowing when a step is added.
+const UNREACHED: u64 = 1 << 63;
+
+/// The nearest seed of every pixel, by the cheapest 4-connected path over a cost map.
+#[derive(Debug, Default)]
+pub(crate) struct Voronoi {
+    /// Half the cost of each pixel: a step costs the halves at both its ends.
+    pub(super) half_costs: Plane<u16>,
+    /// The distance above the seed's index, so that one `min` settles both.
+    pub(super) nearest: Plane<u64>,
+    /// For each band, the rows above and below it as they were before the round.
+    borders: Vec<u64>,
+    /// Whether each row has changed since its neighbours last looked.
+    changed: Vec<bool>,
+}
+
+impl Voronoi {
+    /// A pixel costs its edge strength, limited to 0..1, plus `base`.
+    pub(crate) fn set_costs(&mut self, edges: View<'_, f32>, base: f32, simd: Simd) {
+        self.half_costs.reshape(edges.width(), edges.height(), 1);
+        for_each_row(
+            simd,
+            self.half_costs.as_mut_slice(),
+            edges.width(),
+            #[inline(always)]
+            |y, costs| {
+                for (cost, &edge) in costs.iter_mut().zip(edges.row(y)) {
+                    // `max` also turns NaN into zero. Adding 2^23 leaves the rounded value in the low bits.
+                    #[expect(clippy::manual_clamp)]
+                    let strength = edge.max(0.0).min(1.0);
+                    *cost = ((strength + base) * (UNIT / 2.0) + 8_388_608.0).to_bits() as u16;
+                }
+            },
+        );
+    }
+
+    /// Grows the cells of at least one seed until they settle, or for `rounds` rounds once all
+    /// pixels are reached.
+    pub(crate) fn grow(&mut self, seeds: impl Iterator<Item = (usize, usize)>, rounds: usize, simd: Simd) {
+        let (width, height) = self.half_costs.size();
+        self.nearest.reshape(width, height, 1);
+        for_each_row(simd, self.nearest.as_mut_slice(), width, |_, row| row.fill(UNREACHED));
+        for (index, (x, y)) in seeds.enumerate() {
+            let entry = &mut self.nearest.row_mut(y)[x];
+            *entry = (index as u64).min(*entry);
+        }
+        self.changed.clear();
+        self.changed.resize(height, true);
+        let mut rounds_left = rounds;
+        while rounds_left > 0 && self.changed.contains(&true) {
+            self.scan_bands(simd);
+            let all_reached = (0..height).all(|y| self.nearest.row(y)[0] < UNREACHED);
+            rounds_left -= usize::from(all_reached);
+        }
+    }
+
+    fn scan_bands(&mut self, simd: Simd) {
+        let (width, height) = self.nearest.size();
+        self.borders.clear();
+        for top in (0..height).step_by(BAND) {
+            self.borders.extend_from_slice(self.nearest.row(top.saturating_sub(1)));
+            self.borders.extend_from_slice(self.nearest.row((top + BAND).min(height - 1)));
+        }
+        let (costs, before) = (&self.half_costs, self.changed.clone());
+        let bands =
+            self.nearest.as_mut_slice().par_chunks_mut(BAND * width).zip(self.changed.par_chunks_mut(BAND));
+        bands.zip(self.borders.par_chunks(2 * width)).enumerate().for_each(
+            |(band, ((rows, changed), borders))| {
+                let (top, count) = (band * BAND, changed.len());
+                changed.fill(false);
+                let stale = |y: usize| before[y.saturating_sub(1)..(y + 2).min(height)].contains(&true);
+                simd.run(
+                    #[inline(always)]
+                    || {
+                        for index in 0..count {
+                            let y = top + index;
+                            if stale(y) || changed[index.saturating_sub(1)] {
+                                let (above, row) = rows.split_at_mut(index * width);
+                                let above = if index == 0 {
+                                    &borders[..width]
+                                } else {
+                                    &above[(index - 1) * width..]
+                                };
+                                changed[index] |= relax::<true>(
+                                    &mut row[..width],
+                                    costs.row(y),
+                                    above,
+                                    costs.row(y.saturating_sub(1)),
+                                );
+                            }
+                        }
+                        for index in (0..count).rev() {
+                            let y = top + index;
+                            if stale(y) || changed[index] || changed[(index + 1).min(count - 1)] {
+                                let (row, below) = rows[index * width..].split_at_mut(width);
+                                let below =
+                                    if index + 1 == count { &borders[width..] } else { &below[..width] };
+                                changed[index] |= relax::<false>(
+                                    row,
+                                    costs.row(y),
+                                    below,
+                                    costs.row((y + 1).min(height - 1)),
+                                );
+                            }
+                        }
+                    },
+                );
+            },
+        );
+    }
+
+    pub(crate) fn size(&self) -> (usize, usize) {
+        self.half_costs.size()
+    }
+
+    /// The index of the nearest seed of each pixel in row `y`.
+    #[inline(always)]
+    pub(crate) fn seeds_in_row(&self, y: usize) -> impl Iterator<Item = usize> {
+        self.nearest.row(y).iter().map(|&entry| entry as u32 as usize)
+    }
+
+    #[inline]
+    pub(crate) fn seed_at(&self, (x, y): (usize, usize)) -> usize {
+        self.nearest.row(y)[x] as u32 as usize
+    }
+}
+
+/// Improves a row from the row beside it, then along itself. Returns whether anything changed.
+#[inline(always)]
+fn relax<const RIGHTWARDS: bool>(
+    row: &mut [u64],
+    costs: &[u16],
+    beside: &[u64],
+    beside_costs: &[u16],
+) -> bool {
+    let mut difference = 0;
+    let (mut carried, width) = (UNREACHED, row.len());
+    let (costs, beside, beside_costs) = (&costs[..width], &beside[..width], &beside_costs[..width]);
+    for index in 0..width {
+        let x = if RIGHTWARDS { index } else { width - 1 - index };
+        let half = u64::from(costs[x]) << 32;
+        let across = beside[x].wrapping_add(u64::from(beside_costs[x]) << 32).wrapping_add(half);
+        let best = std::hint::select_unpredictable(across < row[x], across, row[x]);
+        let along = carried.wrapping_add(half);
+        let best = std::hint::select_unpredictable(along < best, along, best);
+        difference |= best ^ row[x];
+        row[x] = best;
+        carried = best.wrapping_add(half);
+    }
+    difference != 0
+}

@@ -1,0 +1,79 @@
+use pgmflow_core::ParameterError;
+use pgmflow_core::support::check_range;
+use serde::{Deserialize, Serialize};
+
+/// Settings of [`Variational`](crate::Variational). The defaults are EpicFlow's.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct VariationalParams {
+    /// How often the second frame is warped and the energy linearised, 0 to 100.
+    pub warps: usize,
+    /// Sweeps of successive over-relaxation for each warp, 1 to 100.
+    pub sweeps: usize,
+    /// The over-relaxation factor, 0.1 to 1.99.
+    pub omega: f32,
+    /// Blur of both frames, 0 to 10 px.
+    pub sigma: f32,
+    /// Weight of smoothness, 0.01 to 100.
+    pub alpha: f32,
+    /// Weight of gradient constancy, 0 to 100.
+    pub gamma: f32,
+    /// Weight of colour constancy, 0 to 100.
+    pub delta: f32,
+    /// Smoothness is scaled by `exp(-edge_falloff * |gradient of luma in 0..1|)`; 0 to 200.
+    pub edge_falloff: f32,
+    /// Added to the squared gradient by which each constraint is divided, 0.001 to 1000.
+    pub noise_floor: f32,
+    /// The data term is quadratic below this residual, 0.001 to 10 px.
+    pub data_epsilon: f32,
+    /// The smoothness term is quadratic below this gradient of the flow, 0.001 to 10.
+    pub smoothness_epsilon: f32,
+    /// How quickly the data term gives up on large residuals, as at occlusions; 0 (never) to 100.
+    pub outlier_rejection: f32,
+    /// Penalise the departure from the local slope of the flow, not the slope itself.
+    pub follow_slopes: bool,
+    /// Compare the three colour channels, not luma alone.
+    pub color: bool,
+    /// Warp with cubic, not linear, interpolation.
+    pub cubic: bool,
+}
+
+impl Default for VariationalParams {
+    fn default() -> Self {
+        Self {
+            warps: 5,
+            sweeps: 30,
+            omega: 1.9,
+            sigma: 1.0,
+            alpha: 1.0,
+            gamma: 0.71,
+            delta: 0.0,
+            edge_falloff: 5.0,
+            noise_floor: 0.01,
+            data_epsilon: 0.001,
+            smoothness_epsilon: 0.001,
+            outlier_rejection: 0.0,
+            follow_slopes: false,
+            color: true,
+            cubic: false,
+        }
+    }
+}
+
+impl VariationalParams {
+    pub(crate) fn check(&self) -> Result<(), ParameterError> {
+        check_range("warps", self.warps, 0..=100)?;
+        check_range("sweeps", self.sweeps, 1..=100)?;
+        check_range("omega", self.omega, 0.1..=1.99)?;
+        check_range("sigma", self.sigma, 0.0..=10.0)?;
+        check_range("alpha", self.alpha, 0.01..=100.0)?;
+        check_range("gamma", self.gamma, 0.0..=100.0)?;
+        check_range("delta", self.delta, 0.0..=100.0)?;
+        check_range("edge_falloff", self.edge_falloff, 0.0..=200.0)?;
+        check_range("noise_floor", self.noise_floor, 0.001..=1000.0)?;
+        check_range("data_epsilon", self.data_epsilon, 0.001..=10.0)?;
+        check_range("smoothness_epsilon", self.smoothness_epsilon, 0.001..=10.0)?;
+        check_range("outlier_rejection", self.outlier_rejection, 0.0..=100.0)
+    }
+}

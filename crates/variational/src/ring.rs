@@ -1,0 +1,122 @@
+use fearless_simd::Simd;
+use fearless_simd::prelude::*;
+use pgmflow_core::support::{F32s, LANES};
+
+/// The widest tile, halo included: a whole number of vector pairs.
+pub(crate) const TILE_WIDTH: usize = 288;
+
+const DEPTH: usize = 8;
+
+/// One row of a tile, with a vector of margin at each end.
+#[derive(Clone, Debug)]
+#[repr(align(64))]
+pub(crate) struct Row([f32; TILE_WIDTH + 2 * LANES]);
+
+impl Default for Row {
+    fn default() -> Self {
+        Self([0.0; TILE_WIDTH + 2 * LANES])
+    }
+}
+
+impl Row {
+    #[inline(always)]
+    pub(crate) fn get<S: Simd>(&self, simd: S, x: usize) -> F32s<S> {
+        self.beside(simd, x, 0)
+    }
+
+    /// The vector `shift` pixels to the right of `x`.
+    #[inline(always)]
+    pub(crate) fn beside<S: Simd>(&self, simd: S, x: usize, shift: isize) -> F32s<S> {
+        F32s::from_slice(simd, &self.0[(x + LANES).wrapping_add_signed(shift)..][..LANES])
+    }
+
+    #[inline(always)]
+    pub(crate) fn set<S: Simd>(&mut self, x: usize, values: F32s<S>) {
+        values.store_slice(&mut self.0[x + LANES..][..LANES]);
+    }
+
+    #[inline(always)]
+    pub(crate) fn pixels(&mut self) -> &mut [f32] {
+        &mut self.0[LANES..LANES + TILE_WIDTH]
+    }
+
+    /// Repeats the end pixels as far as any vector of a row this wide can reach.
+    #[inline(always)]
+    pub(crate) fn repeat_ends(&mut self, width: usize) {
+        let (first, last) = (self.0[LANES], self.0[LANES + width - 1]);
+        self.0[..LANES].fill(first);
+        self.0[LANES + width..2 * LANES + width.next_multiple_of(2 * LANES)].fill(last);
+    }
+
+    /// The five-point derivative in x.
+    #[inline(always)]
+    pub(crate) fn derivative<S: Simd>(&self, simd: S, x: usize) -> F32s<S> {
+        five_point([
+            self.beside(simd, x, -2),
+            self.beside(simd, x, -1),
+            self.beside(simd, x, 1),
+            self.beside(simd, x, 2),
+        ])
+    }
+}
+
+#[inline(always)]
+fn five_point<S: Simd>([far_before, before, after, far_after]: [F32s<S>; 4]) -> F32s<S> {
+    (after - before) * (8.0 / 12.0) + (far_before - far_after) * (1.0 / 12.0)
+}
+
+/// The latest rows of one quantity. A tile streams through these and so stays in the cache.
+#[derive(Debug, Default)]
+pub(crate) struct Ring([Row; DEPTH]);
+
+impl Ring {
+    #[inline(always)]
+    pub(crate) fn row(&self, y: usize) -> &Row {
+        &self.0[y % DEPTH]
+    }
+
+    #[inline(always)]
+    pub(crate) fn row_mut(&mut self, y: usize) -> &mut Row {
+        &mut self.0[y % DEPTH]
+    }
+
+    /// The two rows above and the two below `y`, the outermost of the tile repeated.
+    #[inline(always)]
+    pub(crate) fn around(&self, y: usize, height: usize) -> Column<'_> {
+        let last = height - 1;
+        Column([
+            self.row(y.saturating_sub(2)),
+            self.row(y.saturating_sub(1)),
+            self.row(last.min(y + 1)),
+            self.row(last.min(y + 2)),
+        ])
+    }
+}
+
+pub(crate) struct Column<'a>([&'a Row; 4]);
+
+impl Column<'_> {
+    /// The five-point derivative in y.
+    #[inline(always)]
+    pub(crate) fn derivative<S: Simd>(&self, simd: S, x: usize) -> F32s<S> {
+        let [a, b, c, d] = self.0;
+        five_point([a.get(simd, x), b.get(simd, x), c.get(simd, x), d.get(simd, x)])
+    }
+}
+
+/// The part of the frame that one task solves.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Window {
+    pub(crate) left: usize,
+    pub(crate) top: usize,
+    pub(crate) width: usize,
+    pub(crate) height: usize,
+}
+
+impl Window {
+    /// Where each vector of a row begins. The bound lets the compiler drop all index checks.
+    #[inline(always)]
+    pub(crate) fn vectors(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..(2 * self.width.div_ceil(2 * LANES)).min(TILE_WIDTH / LANES)).map(|index| index * LANES)
+    }
+}
