@@ -1,0 +1,126 @@
+//! Settings as a value: presets, and TOML laid over them.
+
+mod names;
+mod overlay;
+mod presets;
+
+use pgmflow_core::ParameterError;
+use pgmflow_epic_interp::EdgeParams;
+use serde::{Deserialize, Serialize};
+
+use crate::builtin::{
+    Builtin, FeatureSettings, InterpolationSettings, MatchSettings, Method, RefinementSettings,
+};
+pub use names::{Preset, Tuning};
+
+/// The version of the format that [`Config::to_toml`] writes.
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    version: u32,
+    /// Kept as TOML's integer type, which is signed.
+    seed: i64,
+    pub(crate) features: FeatureSettings,
+    pub(crate) matching: MatchSettings,
+    pub(crate) edges: EdgeParams,
+    pub(crate) interpolation: InterpolationSettings,
+    pub(crate) refinement: RefinementSettings,
+}
+
+/// Every parameter of the built-in stages. A `Config` is always valid.
+///
+/// Parameters are changed through TOML; [`to_toml`](Self::to_toml) shows them all.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Config(Box<Settings>);
+
+/// Settings that cannot be used.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages explain the fields")]
+pub enum ConfigError {
+    #[error("unknown {kind} `{name}`; the valid names are {}", valid.join(", "))]
+    UnknownName { kind: &'static str, name: String, valid: Vec<String> },
+    #[error("line {line} is not valid TOML: {cause}")]
+    Syntax { line: usize, cause: String },
+    #[error("`{key}` has a wrong value: {cause}")]
+    Value { key: String, cause: String },
+    #[error("in [{table}], {cause}")]
+    Range { table: &'static str, cause: ParameterError },
+    #[error("the config has format version {found}, and this release reads version {VERSION}")]
+    Version { found: i64 },
+    #[error("a tuning holds EpicFlow's settings, so it applies only to the pgm-* presets")]
+    TuningWithoutEpic,
+}
+
+impl Config {
+    /// The settings of a preset.
+    pub fn new(preset: Preset) -> Self {
+        Self(Box::new(presets::settings(preset)))
+    }
+
+    /// Applies one of EpicFlow's published tunings. It is an error unless EpicFlow is the interpolation.
+    pub fn with_tuning(mut self, tuning: Tuning) -> Result<Self, ConfigError> {
+        if self.0.interpolation.method != Method::Epic {
+            return Err(ConfigError::TuningWithoutEpic);
+        }
+        presets::tune(&mut self.0, tuning);
+        Ok(self)
+    }
+
+    /// Sets the seed of the random search.
+    #[must_use]
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.0.seed = seed.cast_signed();
+        self
+    }
+
+    /// The seed of the random search.
+    pub fn seed(&self) -> u64 {
+        self.0.seed.cast_unsigned()
+    }
+
+    /// Lays the parameters of a TOML document over these. An unknown key is an error.
+    pub fn with_toml(self, text: &str) -> Result<Self, ConfigError> {
+        self.with_table(overlay::parse(text)?)
+    }
+
+    fn with_table(self, changes: toml::Table) -> Result<Self, ConfigError> {
+        if let Some(found) =
+            changes.get("version").and_then(toml::Value::as_integer).filter(|&found| found != VERSION.into())
+        {
+            return Err(ConfigError::Version { found });
+        }
+        let settings = overlay::apply(&self.0, changes)?;
+        Builtin::new(&settings)?;
+        Ok(Self(Box::new(settings)))
+    }
+
+    /// All parameters as a TOML document.
+    pub fn to_toml(&self) -> String {
+        overlay::to_text(&self.0)
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.0
+    }
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self::new(Preset::default())
+    }
+}
+
+impl Serialize for Config {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        overlay::to_table(&self.0).serialize(serializer)
+    }
+}
+
+/// Parameters that are missing take the values of the default preset.
+impl<'de> Deserialize<'de> for Config {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::default().with_table(toml::Table::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+    }
+}

@@ -1,0 +1,73 @@
+//! Undoes a change of exposure, which refinement would otherwise read as motion.
+
+use pgmflow_core::support::for_each_row;
+use pgmflow_core::{Match, Plane, Simd, View};
+
+const MAX_SAMPLES: usize = 2048;
+
+/// Points on the tone curve. Each is the mean of an equal share of the sorted samples.
+const KNOTS: usize = 8;
+
+/// A smaller mean change, as a share of the brightness, is left alone.
+const NOTICEABLE: f32 = 0.03;
+
+/// The second frame with the tones that the first has at the matched points.
+pub(crate) fn equalize<'a>(
+    first: View<'_, u8>,
+    second: View<'a, u8>,
+    matches: &[Match],
+    simd: Simd,
+    out: &'a mut Plane<u8>,
+) -> View<'a, u8> {
+    // Sized on every pair, so that the first change of exposure in a clip allocates nothing.
+    out.reshape(second.width(), second.height(), second.channels());
+    let Some(curve) = tone_curve(first, second, matches) else { return second };
+    for_each_row(simd, out.as_mut_slice(), second.width() * second.channels(), |y, out| {
+        out.iter_mut().zip(second.row(y)).for_each(|(out, &value)| *out = curve[usize::from(value)]);
+    });
+    out.view()
+}
+
+fn tone_curve(first: View<'_, u8>, second: View<'_, u8>, matches: &[Match]) -> Option<[u8; 256]> {
+    if matches.len() < 8 * KNOTS {
+        return None;
+    }
+    let knots = |image: View<'_, u8>, point: fn(&Match) -> [f32; 2]| {
+        let mut counts = [0_usize; 256];
+        for [x, y] in matches.iter().step_by(matches.len().div_ceil(MAX_SAMPLES)).map(point) {
+            let pixel = image.pixel(
+                ((x + 0.5) as usize).min(image.width() - 1),
+                ((y + 0.5) as usize).min(image.height() - 1),
+            );
+            pixel.iter().for_each(|&value| counts[usize::from(value)] += 1);
+        }
+        let sorted: Vec<f32> = (0..=u8::MAX)
+            .zip(counts)
+            .flat_map(|(value, count)| std::iter::repeat_n(f32::from(value), count))
+            .collect();
+        let share = sorted.len() / KNOTS;
+        std::array::from_fn::<f32, KNOTS, _>(|knot| {
+            sorted[knot * share..][..share].iter().sum::<f32>() / share as f32
+        })
+    };
+    let (wanted, found) = (knots(first, Match::first), knots(second, Match::second));
+    let change: f32 = wanted.iter().zip(found).map(|(wanted, found)| (wanted - found).abs()).sum();
+    if change <= NOTICEABLE * wanted.iter().sum::<f32>() {
+        return None;
+    }
+    // Between the knots the gain is interpolated, and past them it is held.
+    let gain = |knot: usize| (wanted[knot] + 0.5) / (found[knot] + 0.5);
+    Some(std::array::from_fn(|value| {
+        let value = value as f32;
+        let gain = match found.partition_point(|&knot| knot <= value) {
+            0 => gain(0),
+            KNOTS => gain(KNOTS - 1),
+            next => {
+                gain(next - 1)
+                    + (gain(next) - gain(next - 1)) * (value - found[next - 1])
+                        / (found[next] - found[next - 1])
+            }
+        };
+        (value * gain).round() as u8
+    }))
+}

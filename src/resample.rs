@@ -1,0 +1,114 @@
+//! Using flow: warping a frame, and reading a field between its pixels.
+
+use pgmflow_core::support::for_each_row;
+use pgmflow_core::{FlowField, Frame, FrameView, Plane, Sample, Samples, Simd, View, limits};
+
+use crate::Error;
+
+/// The first frame as rebuilt from the second.
+#[derive(Clone, Debug)]
+pub struct Warped {
+    frame: Frame,
+    outside: Plane<u8>,
+}
+
+impl Warped {
+    /// The picture, with the number type and the channels of the second frame, in their order.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    /// 255 where the flow is unknown or leaves the frame, else 0. The picture is zero there.
+    pub fn outside(&self) -> View<'_, u8> {
+        self.outside.view()
+    }
+}
+
+/// Rebuilds the first frame by sampling `second` bilinearly where `flow` points.
+pub fn warp(second: FrameView<'_>, flow: &FlowField) -> Result<Warped, Error> {
+    if second.size() != flow.size() {
+        return Err(Error::FlowSize { flow: flow.size(), frame: second.size() });
+    }
+    let frame = match second.samples() {
+        Samples::U8(view) => warp_samples(view, flow, |value| (value + 0.5) as u8),
+        Samples::U16(view) => warp_samples(view, flow, |value| (value + 0.5) as u16),
+        Samples::F32(view) => warp_samples(view, flow, |value| value),
+        _ => unreachable!("the workspace's crates are released together"),
+    }?;
+    let outside = Plane::from_fn(flow.width(), flow.height(), |x, y| {
+        if corners(target(flow, x, y), flow.size()).is_some() { 0 } else { 255 }
+    });
+    Ok(Warped { frame, outside })
+}
+
+fn warp_samples<T>(
+    second: View<'_, T>,
+    flow: &FlowField,
+    round: impl Fn(f32) -> T + Sync,
+) -> Result<Frame, Error>
+where
+    T: Sample + Default + Into<f32> + Send + Sync,
+{
+    let channels = second.channels();
+    let mut out = Plane::new(second.width(), second.height(), channels);
+    for_each_row(Simd::PORTABLE, out.as_mut_slice(), second.width() * channels, |y, row| {
+        for (x, pixel) in row.chunks_exact_mut(channels).enumerate() {
+            let Some(corners) = corners(target(flow, x, y), flow.size()) else { continue };
+            for (channel, value) in pixel.iter_mut().enumerate() {
+                *value = round(
+                    corners.iter().map(|&(x, y, weight)| weight * second.pixel(x, y)[channel].into()).sum(),
+                );
+            }
+        }
+    });
+    Ok(Frame::new(out)?)
+}
+
+fn target(flow: &FlowField, x: usize, y: usize) -> [f32; 2] {
+    let [u, v] = flow.at(x, y);
+    [x as f32 + u, y as f32 + v]
+}
+
+/// The flow at a point `[x, y]`, interpolated bilinearly. `None` if the point is more than half a pixel
+/// outside the field, or if a pixel that it draws on is unknown.
+pub fn sample(flow: &FlowField, point: [f32; 2]) -> Option<[f32; 2]> {
+    let vector = corners(point, flow.size())?.iter().fold([0.0; 2], |[sum_u, sum_v], &(x, y, weight)| {
+        let [u, v] = flow.at(x, y);
+        [sum_u + weight * u, sum_v + weight * v]
+    });
+    FlowField::is_known(vector).then_some(vector)
+}
+
+/// The flow of the same motion in frames of another size: resampled bilinearly, its vectors scaled.
+pub fn resize_flow(flow: &FlowField, width: usize, height: usize) -> Result<FlowField, Error> {
+    limits::check_size(width, height)?;
+    let (scale_x, scale_y) = (width as f32 / flow.width() as f32, height as f32 / flow.height() as f32);
+    let mut resized = FlowField::new(width, height);
+    for_each_row(Simd::PORTABLE, resized.as_mut_slice(), width, |y, row| {
+        for (x, vector) in row.iter_mut().enumerate() {
+            let point = [(x as f32 + 0.5) / scale_x - 0.5, (y as f32 + 0.5) / scale_y - 0.5];
+            *vector = sample(flow, point).map_or(FlowField::UNKNOWN, |[u, v]| [u * scale_x, v * scale_y]);
+        }
+    });
+    Ok(resized)
+}
+
+/// The four pixels around a point and their weights. A pixel of no weight is replaced by one that has some.
+#[inline]
+fn corners([x, y]: [f32; 2], (width, height): (usize, usize)) -> Option<[(usize, usize, f32); 4]> {
+    let axis = |at: f32, size: usize| {
+        (-0.5..=size as f32 - 0.5).contains(&at).then(|| {
+            let at = at.clamp(0.0, (size - 1) as f32);
+            let before = at as u32;
+            let fraction = at - before as f32;
+            (before as usize, before as usize + usize::from(fraction > 0.0), fraction)
+        })
+    };
+    let ((left, right, along), (top, bottom, down)) = (axis(x, width)?, axis(y, height)?);
+    Some([
+        (left, top, (1.0 - along) * (1.0 - down)),
+        (right, top, along * (1.0 - down)),
+        (left, bottom, (1.0 - along) * down),
+        (right, bottom, along * down),
+    ])
+}

@@ -1,0 +1,154 @@
+//! One small trait for each stage. The estimator calls them in this order:
+//!
+//! | stage | takes | gives | replaced with |
+//! |---|---|---|---|
+//! | [`FeatureStage`] | one pyramid level of a frame | bytes for each pixel | [`with_features`](crate::Estimator::with_features) |
+//! | [`MatchStage`] | both frames | sparse matches | [`with_matcher`](crate::Estimator::with_matcher) |
+//! | [`EdgeStage`] | the first frame | edge strength | [`with_edges`](crate::Estimator::with_edges) |
+//! | [`InterpolationStage`] | edges and matches | dense flow | [`with_interpolator`](crate::Estimator::with_interpolator) |
+//! | [`RefinementStage`] | both frames and the flow | better flow | [`with_refiner`](crate::Estimator::with_refiner) |
+//!
+//! Stages see frames as bytes, both grey or both RGB. Each writes to a buffer that the estimator keeps
+//! between pairs, so `reshape` allocates only once. A stage's result must depend on its arguments
+//! alone: the estimator skips work on a frame that it has just seen.
+//!
+//! ```
+//! use pgmflow::stages::{EdgeStage, StageError};
+//! use pgmflow::{Estimator, Plane, View};
+//!
+//! struct NoEdges;
+//!
+//! impl EdgeStage for NoEdges {
+//!     fn detect(&mut self, first: View<'_, u8>, edges: &mut Plane<f32>) -> Result<(), StageError> {
+//!         edges.reshape(first.width(), first.height(), 1);
+//!         edges.as_mut_slice().fill(0.0);
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let estimator = Estimator::default().with_edges(NoEdges);
+//! ```
+
+use pgmflow_core::{FlowField, Match, Plane, View};
+
+/// Any error of a stage. The estimator returns it as [`Error::Stage`](crate::Error::Stage).
+pub type StageError = Box<dyn std::error::Error + Send + Sync>;
+
+/// Two frames of one size, both grey or both RGB.
+#[derive(Clone, Copy, Debug)]
+pub struct Pair<'a> {
+    pub(crate) first: View<'a, u8>,
+    pub(crate) second: View<'a, u8>,
+    pub(crate) seed: u64,
+}
+
+impl<'a> Pair<'a> {
+    /// The frame where the flow starts.
+    pub fn first(&self) -> View<'a, u8> {
+        self.first
+    }
+
+    /// The frame where it ends.
+    pub fn second(&self) -> View<'a, u8> {
+        self.second
+    }
+
+    /// The seed for any random choice.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+}
+
+/// What a feature image is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Purpose {
+    pub(crate) level: usize,
+    pub(crate) backward: bool,
+}
+
+impl Purpose {
+    /// The pyramid level; 0 is the full size.
+    pub fn level(&self) -> usize {
+        self.level
+    }
+
+    /// Whether it serves the search from the second frame to the first.
+    pub fn is_backward(&self) -> bool {
+        self.backward
+    }
+}
+
+/// Describes each pixel for the built-in matcher, which compares patches of these bytes.
+pub trait FeatureStage: Send {
+    /// Fills `features` with the size of `image` and any number of channels.
+    fn describe(
+        &mut self,
+        image: View<'_, u8>,
+        purpose: Purpose,
+        features: &mut Plane<u8>,
+    ) -> Result<(), StageError>;
+
+    /// Whether the backward search wants features of its own. If not, both share the forward ones.
+    fn differs_backward(&self) -> bool {
+        false
+    }
+}
+
+/// Finds sparse matches. It replaces the features too.
+pub trait MatchStage: Send {
+    /// Adds to the empty list `matches`. Matches outside the frames are ignored.
+    fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError>;
+}
+
+/// Says where motion boundaries may be.
+pub trait EdgeStage: Send {
+    /// Fills `edges` with the size of `first` and one channel: 0 for no edge, 1 for a certain one.
+    fn detect(&mut self, first: View<'_, u8>, edges: &mut Plane<f32>) -> Result<(), StageError>;
+}
+
+/// Makes sparse matches dense.
+pub trait InterpolationStage: Send {
+    /// Fills `flow`, which has the size of the frames. There is at least one match, and all are inside.
+    fn interpolate(
+        &mut self,
+        pair: Pair<'_>,
+        edges: View<'_, f32>,
+        matches: &[Match],
+        flow: &mut FlowField,
+    ) -> Result<(), StageError>;
+}
+
+/// Improves dense flow.
+pub trait RefinementStage: Send {
+    /// Changes `flow` in place. The second frame has been brought to the exposure of the first.
+    fn refine(&mut self, pair: Pair<'_>, flow: &mut FlowField) -> Result<(), StageError>;
+}
+
+/// An edge map that was computed elsewhere, for one pair.
+#[derive(Clone, Debug)]
+pub struct FixedEdges(Plane<f32>);
+
+impl FixedEdges {
+    /// Takes strengths from 0 to 1.
+    pub fn new(edges: Plane<f32>) -> Self {
+        Self(edges)
+    }
+}
+
+impl EdgeStage for FixedEdges {
+    fn detect(&mut self, _: View<'_, u8>, edges: &mut Plane<f32>) -> Result<(), StageError> {
+        edges.reshape(self.0.width(), self.0.height(), self.0.channels());
+        edges.as_mut_slice().copy_from_slice(self.0.as_slice());
+        Ok(())
+    }
+}
+
+/// Leaves the interpolated flow as it is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NoRefinement;
+
+impl RefinementStage for NoRefinement {
+    fn refine(&mut self, _: Pair<'_>, _: &mut FlowField) -> Result<(), StageError> {
+        Ok(())
+    }
+}
