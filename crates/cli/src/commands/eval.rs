@@ -1,0 +1,194 @@
+use std::{
+    collections::BTreeMap,
+    fs,
+    ops::Add,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use pgmflow::{
+    FlowField,
+    io::{self, FlowFormat},
+    metrics::{self, Score},
+};
+use serde_json::{Value, json};
+
+use crate::{Usage, console::Report, files};
+
+/// Score flow against the truth: two files, or two folders
+///
+/// Pixels without truth are left out. Folders are paired by name, whatever the extensions, with
+/// their subfolders, and their pixels are pooled.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pgmflow eval flow.flo truth.flo --error-map error.png")]
+pub struct Args {
+    /// The flow to score, or a folder of it
+    estimate: PathBuf,
+
+    /// The true flow, or a folder of it
+    truth: PathBuf,
+
+    /// Draw the error: blue under 3 px, red over, black without truth. For two folders, a folder
+    #[arg(long, value_name = "PICTURE")]
+    error_map: Option<PathBuf>,
+
+    /// Fill unknown pixels of the estimate as KITTI does; otherwise they count as outliers
+    #[arg(long)]
+    fill_holes: bool,
+
+    /// Score a folder even if some true flow has no estimate
+    #[arg(long)]
+    partial: bool,
+}
+
+impl Args {
+    pub fn run(&self) -> Result<Report> {
+        let is_folder = |path: &PathBuf| {
+            fs::metadata(path).map(|metadata| metadata.is_dir()).with_context(|| path.display().to_string())
+        };
+        match (is_folder(&self.estimate)?, is_folder(&self.truth)?) {
+            (false, false) => self.score_files(),
+            (true, true) => self.score_folders(),
+            _ => bail!(
+                "{} and {} must be two files or two folders",
+                self.estimate.display(),
+                self.truth.display()
+            ),
+        }
+    }
+
+    fn score_files(&self) -> Result<Report> {
+        if let Some(path) = &self.error_map {
+            io::check_picture_name(path).map_err(|error| Usage(error.to_string()))?;
+        }
+        files::check_outputs(&[Some(&self.estimate), Some(&self.truth)], &[self.error_map.as_ref()])?;
+        let score = self.score(&self.estimate, &self.truth, self.error_map.as_deref())?;
+        let mut json = json!({});
+        add_figures(&mut json, &score);
+        Ok(Report::result(json, figures(&score)))
+    }
+
+    fn score_folders(&self) -> Result<Report> {
+        let (estimates, truths) = (flow_files(&self.estimate)?, flow_files(&self.truth)?);
+        let (paired, missing): (Vec<_>, Vec<_>) =
+            truths.iter().partition(|(name, _)| estimates.contains_key(*name));
+        ensure!(
+            !paired.is_empty(),
+            "{} and {} have no flow files of the same name",
+            self.estimate.display(),
+            self.truth.display()
+        );
+        if let Some((_, truth)) = missing.first().filter(|_| !self.partial) {
+            let (truth, missing, all) = (truth.display(), missing.len(), truths.len());
+            bail!("{truth}: has no estimate, like {missing} of {all} in all; --partial scores the rest");
+        }
+        if let Some(folder) = &self.error_map {
+            fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
+        }
+
+        let (mut scores, mut rows, mut text) = (Vec::new(), Vec::new(), String::new());
+        let name_width =
+            paired.iter().map(|(name, _)| name.to_string_lossy().chars().count()).max().unwrap_or(0);
+        for (name, truth) in paired {
+            let error_map = self.error_map.as_ref().map(|folder| error_map_in(folder, name)).transpose()?;
+            files::check_outputs(&[estimates.get(name), Some(truth)], &[error_map.as_ref()])?;
+            let score = self.score(&estimates[name], truth, error_map.as_deref())?;
+            let name = name.to_string_lossy();
+            let (aee, aae, out, fl) = (score.aee(), score.aae(), score.out(), score.fl());
+            text += &format!(
+                "{name:name_width$}  AEE {aee:8.4}  AAE {aae:7.3}  Out {out:6.2} %  Fl {fl:6.2} %\n"
+            );
+            let mut row = json!({ "name": name });
+            add_figures(&mut row, &score);
+            rows.push(row);
+            scores.push(score);
+        }
+        let pooled = scores.into_iter().reduce(Add::add).context("nothing was scored")?;
+        text += &format!("\n{} of {} files, pixels pooled:\n{}", rows.len(), truths.len(), figures(&pooled));
+        let mut json = json!({ "files": rows, "missing": missing.len() });
+        add_figures(&mut json, &pooled);
+        Ok(Report::result(json, text))
+    }
+
+    fn score(&self, estimate_path: &Path, truth_path: &Path, error_map: Option<&Path>) -> Result<Score> {
+        let (mut estimate, truth) = (io::read_flow(estimate_path)?, io::read_flow(truth_path)?);
+        files::check_same_size((estimate_path, estimate.size()), (truth_path, truth.size()))?;
+        if self.fill_holes {
+            metrics::fill_holes(&mut estimate);
+        }
+        let score = metrics::score(&estimate, &truth)
+            .with_context(|| format!("{} against {}", estimate_path.display(), truth_path.display()))?;
+        if let Some(path) = error_map {
+            write_error_map(path, &estimate, &truth)?;
+        }
+        Ok(score)
+    }
+}
+
+/// The flow files under `root`, by their path from it without the extension.
+fn flow_files(root: &Path) -> Result<BTreeMap<PathBuf, PathBuf>> {
+    let mut found: BTreeMap<PathBuf, PathBuf> = BTreeMap::new();
+    let mut folders = vec![root.to_owned()];
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(&folder).with_context(|| folder.display().to_string())? {
+            let entry = entry.with_context(|| folder.display().to_string())?;
+            let path = entry.path();
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                continue;
+            }
+            if path.is_dir() {
+                // A link to a folder above would never end.
+                if !fs::canonicalize(&folder)?.starts_with(fs::canonicalize(&path)?) {
+                    folders.push(path);
+                }
+            } else if FlowFormat::from_path(&path).is_ok() {
+                let kept = found.entry(path.strip_prefix(root)?.with_extension("")).or_insert(path.clone());
+                // A PNG beside another format is usually the picture of it.
+                let rank = |path: &PathBuf| {
+                    (FlowFormat::from_path(path).ok() == Some(FlowFormat::Png), path.clone())
+                };
+                if rank(&path) < rank(kept) {
+                    *kept = path;
+                }
+            }
+        }
+    }
+    Ok(found)
+}
+
+fn error_map_in(folder: &Path, name: &Path) -> Result<PathBuf> {
+    let mut path = folder.join(name);
+    path.as_mut_os_string().push(".png");
+    let folder = path.parent().unwrap_or(folder);
+    fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
+    Ok(path)
+}
+
+pub fn write_error_map(path: &Path, estimate: &FlowField, truth: &FlowField) -> Result<()> {
+    let errors = metrics::error_map(estimate, truth)?;
+    Ok(io::write_picture(path, io::color_error(errors.view()).view())?)
+}
+
+pub fn add_figures(json: &mut Value, score: &Score) {
+    json["pixels"] = score.pixels().into();
+    json["aee"] = score.aee().into();
+    json["aae"] = score.aae().into();
+    json["out"] = score.out().into();
+    json["fl"] = score.fl().into();
+    json["density"] = score.density().into();
+}
+
+pub fn figures(score: &Score) -> String {
+    let mut text = format!(
+        "pixels  {:>9}\nAEE     {:9.4} px\nAAE     {:9.4} degrees\nOut     {:9.4} % over 3 px\nFl      {:9.4} % over 3 px and 5 %\n",
+        score.pixels(),
+        score.aee(),
+        score.aae(),
+        score.out(),
+        score.fl(),
+    );
+    if score.density() < 100.0 {
+        text += &format!("density {:9.4} % have an estimate; the rest count as outliers\n", score.density());
+    }
+    text
+}

@@ -1,0 +1,80 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use pgmflow::{
+    Estimator, io,
+    stages::{FixedEdges, NoRefinement},
+};
+
+use crate::{
+    console::{self, Report},
+    files::{self, Pair},
+    options::{Method, milliseconds},
+};
+
+/// Turn sparse matches, from any program, into dense flow
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pgmflow interpolate first.png second.png matches.txt -o flow.flo")]
+pub struct Args {
+    #[command(flatten)]
+    pair: Pair,
+
+    /// Text or CSV with one `x1 y1 x2 y2` a line
+    matches: PathBuf,
+
+    /// The flow file; its extension picks .flo, .png (KITTI), .npy or .pfm
+    #[arg(short, long, value_name = "FLOW", value_parser = files::flow_name())]
+    output: PathBuf,
+
+    /// Your own edges of the first frame: raw 32-bit floats as for EpicFlow, or a picture with white edges
+    #[arg(long, value_name = "FILE")]
+    edges: Option<PathBuf>,
+
+    /// Leave out the variational refinement
+    #[arg(long)]
+    no_refine: bool,
+
+    #[command(flatten)]
+    method: Method,
+}
+
+impl Args {
+    pub fn run(&self) -> Result<Report> {
+        let (pair, config) = (&self.pair, self.method.settings.config.as_ref());
+        let inputs =
+            [Some(&pair.first), Some(&pair.second), Some(&self.matches), self.edges.as_ref(), config];
+        files::check_outputs(&inputs, &[Some(&self.output)])?;
+        self.method.run(|estimator| self.interpolate(estimator))
+    }
+
+    fn interpolate(&self, mut estimator: Estimator) -> Result<Report> {
+        let [first, second] = self.pair.read()?;
+        let (width, height) = first.size();
+        if let Some(path) = &self.edges {
+            estimator = estimator.with_edges(FixedEdges::new(io::read_edges(path, width, height)?));
+        }
+        if self.no_refine {
+            estimator = estimator.with_refiner(NoRefinement);
+        }
+
+        let (file, matches) = (self.matches.display(), io::read_matches(&self.matches)?);
+        let (all, usable) =
+            (matches.len(), matches.iter().filter(|pair| pair.is_inside(width, height)).count());
+        let unusable = format!("not finite or outside the frames of {width} x {height}");
+        ensure!(all > 0, "{file}: holds no matches");
+        ensure!(usable > 0, "{file}: no matches are left: all {all} are {unusable}");
+        if usable < all {
+            console::warn(format_args!(
+                "{file}: dropped {} of {all} matches that are {unusable}",
+                all - usable
+            ));
+        }
+
+        files::write_flow(&self.output, &estimator.interpolate(first.view(), second.view(), &matches)?)?;
+        let mut json = self.method.describe(first.size(), estimator.timings());
+        json["matches"] = usable.into();
+        json["dropped"] = (all - usable).into();
+        let (output, time) = (self.output.display(), milliseconds(estimator.timings()));
+        Ok(Report::note(json, format!("{output}: {width} x {height} from {usable} matches in {time}")))
+    }
+}

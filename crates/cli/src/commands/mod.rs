@@ -1,0 +1,51 @@
+mod completions;
+mod config;
+mod convert;
+mod demo;
+mod eval;
+mod flow;
+mod interpolate;
+mod matches;
+mod sample;
+mod show;
+mod video;
+mod warp;
+
+use anyhow::Result;
+
+use crate::console::Report;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Demo(demo::Args),
+    Flow(flow::Args),
+    Video(video::Args),
+    Match(matches::Args),
+    Interpolate(interpolate::Args),
+    Eval(eval::Args),
+    Show(show::Args),
+    Warp(warp::Args),
+    Sample(sample::Args),
+    Convert(convert::Args),
+    Config(config::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    pub fn run(&self) -> Result<Report> {
+        match self {
+            Self::Demo(args) => args.run(),
+            Self::Flow(args) => args.run(),
+            Self::Video(args) => args.run(),
+            Self::Match(args) => args.run(),
+            Self::Interpolate(args) => args.run(),
+            Self::Eval(args) => args.run(),
+            Self::Show(args) => args.run(),
+            Self::Warp(args) => args.run(),
+            Self::Sample(args) => args.run(),
+            Self::Convert(args) => args.run(),
+            Self::Config(args) => args.run(),
+            Self::Completions(args) => args.run(),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The `pgmflow` command: arguments, messages and exit status around the libraries.
+
+mod commands;
+mod console;
+mod files;
+mod options;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::{commands::Command, console::Report};
+
+/// Dense optical flow on the CPU
+#[derive(Parser)]
+#[command(
+    name = "pgmflow",
+    version,
+    after_help = "\
+Examples:
+  pgmflow demo
+  pgmflow flow first.png second.png -o flow.flo --color flow.png
+  pgmflow video clip.mp4 -o flows
+
+Exit status: 0 done, 1 bad input or a failed write, 2 bad usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print the result as one JSON object
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+}
+
+/// Arguments that cannot go together, whatever is in the files.
+#[derive(Debug)]
+struct Usage(String);
+
+impl std::fmt::Display for Usage {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+fn main() -> ExitCode {
+    let Cli { command, json } = Cli::parse();
+    match command.run().and_then(|report: Report| report.print(json)) {
+        Ok(status) => status,
+        Err(error) => {
+            console::error(format_args!("{error:#}"));
+            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+        }
+    }
+}

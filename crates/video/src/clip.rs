@@ -1,0 +1,102 @@
+use std::{
+    ffi::OsString,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use pgmflow::{Frame, io};
+
+use crate::{
+    Error,
+    error::Result,
+    ffmpeg::{Decoder, Video},
+    folder::{self, Folder},
+};
+
+/// What a folder of frames plays at.
+const DEFAULT_FRAME_RATE: f64 = 25.0;
+
+/// The input of a job.
+pub enum Clip {
+    Folder(Folder),
+    Video(Video),
+}
+
+impl Clip {
+    pub fn open(path: &Path) -> Result<Self> {
+        match fs::metadata(path).map_err(Error::io(path))? {
+            metadata if metadata.is_dir() => Folder::open(path).map(Self::Folder),
+            metadata if metadata.is_file() => Video::probe(path).map(Self::Video),
+            _ => Err(Error::input(path, "is a pipe or a device; a clip must be a file or a folder")),
+        }
+    }
+
+    /// Exact for a folder, and a close estimate for a video.
+    pub fn frame_count(&self) -> usize {
+        match self {
+            Self::Folder(folder) => folder.frames.len(),
+            Self::Video(video) => video.packets,
+        }
+    }
+
+    pub fn frame_rate(&self) -> f64 {
+        match self {
+            Self::Folder(_) => DEFAULT_FRAME_RATE,
+            Self::Video(video) => video.frame_rate.unwrap_or(DEFAULT_FRAME_RATE),
+        }
+    }
+
+    pub fn ignored(&self) -> &[PathBuf] {
+        match self {
+            Self::Folder(folder) => &folder.ignored,
+            Self::Video(_) => &[],
+        }
+    }
+
+    /// The name that results take from this frame.
+    pub fn name(&self, index: usize) -> OsString {
+        match self {
+            Self::Folder(folder) => folder::name(&folder.frames[index]),
+            Self::Video(_) => format!("{index:06}").into(),
+        }
+    }
+
+    /// The frame, for a message.
+    pub fn describe(&self, index: usize) -> String {
+        match self {
+            Self::Folder(folder) => folder.frames[index].display().to_string(),
+            Self::Video(video) => format!("frame {index} of {}", video.path.display()),
+        }
+    }
+
+    pub fn reader(&self) -> Reader<'_> {
+        match self {
+            Self::Folder(folder) => Reader::Folder(folder),
+            Self::Video(video) => Reader::Video(Decoder::new(video)),
+        }
+    }
+}
+
+/// Gives the frames of a clip, in rising order.
+pub enum Reader<'a> {
+    Folder(&'a Folder),
+    Video(Decoder<'a>),
+}
+
+impl Reader<'_> {
+    /// `None` past the end of the clip.
+    pub fn frame(&mut self, index: usize) -> Option<Result<Frame>> {
+        match self {
+            Self::Folder(folder) => Some(io::read_frame(folder.frames.get(index)?).map_err(Error::from)),
+            Self::Video(decoder) => decoder.frame(index).map(Ok),
+        }
+    }
+
+    /// Reports what went wrong with the clip as a whole.
+    pub fn finish(self) -> Result<()> {
+        match self {
+            Self::Folder(_) => Ok(()),
+            Self::Video(decoder) => decoder.finish(),
+        }
+    }
+}

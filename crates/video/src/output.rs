@@ -1,0 +1,117 @@
+use std::{
+    ffi::OsStr,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use pgmflow::{
+    FlowField, Plane,
+    io::{self, FlowFormat},
+};
+
+use crate::{Error, error::Result};
+
+const BACKWARD: &str = "backward";
+const OCCLUSION: &str = "occlusion";
+const CONFIDENCE: &str = "confidence";
+
+/// The layout of an output folder, and which results are wanted in it.
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub folder: PathBuf,
+    pub format: FlowFormat,
+    pub backward: bool,
+    pub occlusion: bool,
+    pub confidence: bool,
+}
+
+/// The wanted results of one pair.
+#[derive(Default)]
+pub struct Results {
+    pub flow: FlowField,
+    pub backward: Option<FlowField>,
+    pub occlusion: Option<Plane<u8>>,
+    pub confidence: Option<Plane<u8>>,
+}
+
+impl Output {
+    pub fn new(folder: PathBuf) -> Self {
+        Self { folder, format: FlowFormat::default(), backward: false, occlusion: false, confidence: false }
+    }
+
+    /// Each kind of result: its subfolder, its extension, and whether it is wanted.
+    fn kinds(&self) -> [(&'static str, &'static str, bool); 4] {
+        let flow = self.format.name();
+        [
+            ("", flow, true),
+            (BACKWARD, flow, self.backward),
+            (OCCLUSION, "png", self.occlusion),
+            (CONFIDENCE, "png", self.confidence),
+        ]
+    }
+
+    /// Every folder that may hold results.
+    pub fn folders(&self) -> [PathBuf; 4] {
+        self.kinds().map(|(subfolder, ..)| self.folder.join(subfolder))
+    }
+
+    pub fn create(&self, input: &Path) -> Result<()> {
+        if self.folders().iter().any(|folder| same_place(folder, input)) {
+            return Err(Error::input(
+                input,
+                "is the input, so results cannot go there; choose another folder",
+            ));
+        }
+        for (subfolder, ..) in self.kinds().into_iter().filter(|&(.., wanted)| wanted) {
+            let folder = self.folder.join(subfolder);
+            fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
+        }
+        Ok(())
+    }
+
+    pub fn flow_path(&self, name: &OsStr) -> PathBuf {
+        file_in(&self.folder, name, self.format.name())
+    }
+
+    /// Whether every wanted result of this pair is there. A file that is there is whole.
+    pub fn is_finished(&self, name: &OsStr) -> bool {
+        self.kinds().into_iter().all(|(subfolder, extension, wanted)| {
+            !wanted || file_in(&self.folder.join(subfolder), name, extension).is_file()
+        })
+    }
+
+    /// The files that are there and could be results, wanted or not.
+    pub fn existing(&self) -> Vec<PathBuf> {
+        let of_kind = |(subfolder, extension, _): (&str, &'static str, bool)| {
+            let entries = fs::read_dir(self.folder.join(subfolder)).into_iter().flatten().flatten();
+            entries.map(|entry| entry.path()).filter(move |path| path.extension() == Some(extension.as_ref()))
+        };
+        let mut files: Vec<_> = self.kinds().into_iter().flat_map(of_kind).collect();
+        files.sort();
+        files
+    }
+
+    /// Returns how many vectors were clamped.
+    pub fn write(&self, name: &OsStr, results: &Results) -> Result<usize> {
+        let mut clamped = 0;
+        for (subfolder, picture) in [(OCCLUSION, &results.occlusion), (CONFIDENCE, &results.confidence)] {
+            if let Some(picture) = picture {
+                io::write_picture(file_in(&self.folder.join(subfolder), name, "png"), picture.view())?;
+            }
+        }
+        if let Some(backward) = &results.backward {
+            let path = file_in(&self.folder.join(BACKWARD), name, self.format.name());
+            clamped += io::write_flow(path, backward)?.clamped;
+        }
+        Ok(clamped + io::write_flow(self.flow_path(name), &results.flow)?.clamped)
+    }
+}
+
+/// Unlike `with_extension`, this keeps the dots of a name such as `1305031102.175304`.
+pub fn file_in(folder: &Path, name: &OsStr, extension: &str) -> PathBuf {
+    folder.join([name, OsStr::new(extension)].join(OsStr::new(".")))
+}
+
+pub fn same_place(a: &Path, b: &Path) -> bool {
+    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
+}

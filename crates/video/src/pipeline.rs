@@ -1,0 +1,155 @@
+//! Three threads in a row: one reads, the caller's estimates, one writes. Short queues between them
+//! bound the memory.
+
+use std::{
+    ffi::OsString,
+    panic,
+    sync::{
+        Arc,
+        mpsc::{Receiver, SyncSender, sync_channel},
+    },
+    thread::{self, ScopedJoinHandle},
+    time::Instant,
+};
+
+use pgmflow::{Estimator, Frame, io};
+
+use crate::{
+    Error, Job, Progress, Summary,
+    clip::Clip,
+    error::Result,
+    output::{Output, Results},
+    plan::Plan,
+    resample,
+};
+
+const QUEUE_LENGTH: usize = 2;
+
+/// A frame at the working size.
+#[derive(Clone)]
+struct Loaded {
+    frame: Arc<Frame>,
+    full_size: (usize, usize),
+}
+
+enum Pair {
+    /// With the index of its first frame.
+    Ready(usize, [Loaded; 2]),
+    Finished,
+    /// With the problems that were not reported for the pair before.
+    Failed(Vec<Error>),
+}
+
+pub fn run(
+    job: &Job,
+    clip: &Clip,
+    plan: &Plan,
+    estimator: &mut Estimator,
+    report: &mut dyn FnMut(Progress) -> Result<()>,
+) -> Result<Summary> {
+    thread::scope(|scope| {
+        let (pair_sender, pairs) = sync_channel(QUEUE_LENGTH);
+        let (result_sender, results) = sync_channel(QUEUE_LENGTH);
+        let reader = scope.spawn(move || read(job, clip, plan, &pair_sender));
+        let writer = scope.spawn(move || write(&job.output, &results));
+
+        let mut summary = Summary::default();
+        for (done, pair) in (1..).zip(pairs) {
+            match pair {
+                Pair::Finished => summary.skipped += 1,
+                Pair::Failed(problems) => {
+                    summary.failed += 1;
+                    summary.problems.extend(problems);
+                }
+                Pair::Ready(index, frames) => {
+                    let start = Instant::now();
+                    let results = estimate(estimator, &frames, &job.output);
+                    summary.estimate_time += start.elapsed();
+                    match results.map(|results| result_sender.send((clip.name(index), results)).is_ok()) {
+                        Ok(true) => summary.written += 1,
+                        // The writer has failed, and says why below.
+                        Ok(false) => break,
+                        Err(cause) => {
+                            summary.failed += 1;
+                            summary.problems.push(Error::Estimate { first: clip.describe(index), cause });
+                        }
+                    }
+                }
+            }
+            let total = plan.expected_pairs().max(done);
+            report(Progress { done, skipped: summary.skipped, total, drawing: false })?;
+        }
+        drop(result_sender);
+        summary.clamped = join(writer)?;
+        summary.problems.extend(join(reader).err());
+        Ok(summary)
+    })
+}
+
+fn join<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+}
+
+fn read(job: &Job, clip: &Clip, plan: &Plan, pairs: &SyncSender<Pair>) -> Result<()> {
+    let mut reader = clip.reader();
+    // The frame that was read last, or `None` in its place if it is bad.
+    let mut latest: Option<(usize, Option<Loaded>)> = None;
+    for [first, second] in plan.pairs() {
+        let mut problems = Vec::new();
+        let mut load = |index| {
+            if latest.as_ref().is_none_or(|(latest, _)| *latest != index) {
+                let frame = reader.frame(index)?.map_err(|problem| problems.push(problem)).ok();
+                let loaded = frame.map(|frame| Loaded {
+                    full_size: frame.size(),
+                    frame: Arc::new(resample::shrink(frame, job.max_side.unwrap_or(usize::MAX))),
+                });
+                latest = Some((index, loaded));
+            }
+            latest.clone().map(|(_, loaded)| loaded)
+        };
+        let pair = if job.output.is_finished(&clip.name(first)) {
+            Pair::Finished
+        } else {
+            match (load(first), load(second)) {
+                (None, _) | (_, None) => break,
+                (Some(Some(a)), Some(Some(b))) if a.full_size == b.full_size => Pair::Ready(first, [a, b]),
+                (Some(Some(a)), Some(Some(b))) => Pair::Failed(vec![Error::SizeMismatch {
+                    first: clip.describe(first),
+                    second: clip.describe(second),
+                    sizes: [a.full_size, b.full_size],
+                }]),
+                _ => Pair::Failed(problems),
+            }
+        };
+        if pairs.send(pair).is_err() {
+            break;
+        }
+    }
+    reader.finish()
+}
+
+fn estimate(
+    estimator: &mut Estimator,
+    [first, second]: &[Loaded; 2],
+    wanted: &Output,
+) -> std::result::Result<Results, pgmflow::Error> {
+    let size = first.full_size;
+    let (first, second) = (first.frame.view(), second.frame.view());
+    if !(wanted.backward || wanted.occlusion || wanted.confidence) {
+        let flow = estimator.estimate(first, second)?;
+        let flow = if flow.size() == size { flow } else { resample::fit_flow(&flow, size) };
+        return Ok(Results { flow, ..Results::default() });
+    }
+    let analysis = estimator.analyze(first, second)?;
+    let confidence = || resample::fit_picture(io::grey_picture(analysis.confidence()).view(), size);
+    Ok(Results {
+        flow: resample::fit_flow(analysis.flow(), size),
+        backward: wanted.backward.then(|| resample::fit_flow(analysis.backward(), size)),
+        occlusion: wanted.occlusion.then(|| resample::fit_picture(analysis.occlusion(), size)),
+        confidence: wanted.confidence.then(confidence),
+    })
+}
+
+fn write(output: &Output, queue: &Receiver<(OsString, Results)>) -> Result<usize> {
+    queue.iter().map(|(name, results)| output.write(&name, &results)).sum()
+}

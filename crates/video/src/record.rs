@@ -1,0 +1,145 @@
+//! What the results in an output folder were made from.
+
+use std::{
+    collections::HashMap,
+    fs::{self, File},
+    io::{ErrorKind, Read, Seek, SeekFrom},
+    path::Path,
+};
+
+use pgmflow::{Config, io};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::{Error, Job, clip::Clip, error::Result, folder};
+
+const FILE_NAME: &str = ".pgmflow-video.json";
+const FORMAT_VERSION: u32 = 1;
+
+/// The range, the shard and the wanted extras are not in it: they decide which files are written,
+/// not what is in one.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    version: u32,
+    pub settings: Settings,
+    input: Input,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pgmflow: String,
+    pub format: String,
+    step: usize,
+    max_side: Option<usize>,
+    /// Not a `Config`, so that a record of any release can be opened and compared.
+    config: Value,
+}
+
+/// No paths and no dates, which differ between the machines of a cluster.
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Input {
+    /// The file's fingerprint.
+    Video(String),
+    /// Each frame's name and fingerprint.
+    Frames(Vec<(String, String)>),
+}
+
+impl Record {
+    pub fn new(job: &Job, clip: &Clip, config: &Config) -> Result<Self> {
+        let input = match clip {
+            Clip::Video(video) => Input::Video(fingerprint(&video.path).map_err(Error::io(&video.path))?),
+            // An unreadable frame is reported when its turn comes.
+            Clip::Folder(folder) => Input::Frames(
+                (folder.frames.iter())
+                    .map(|path| {
+                        (
+                            folder::name(path).to_string_lossy().into_owned(),
+                            fingerprint(path).unwrap_or_default(),
+                        )
+                    })
+                    .collect(),
+            ),
+        };
+        // Through text, so that floats get the digits with which they come back from the file.
+        let config = serde_json::to_string(config).and_then(|text| serde_json::from_str(&text));
+        let settings = Settings {
+            pgmflow: env!("CARGO_PKG_VERSION").to_owned(),
+            format: job.output.format.to_string(),
+            step: job.step,
+            max_side: job.max_side,
+            config: config.map_err(|error| Error::Settings(error.to_string()))?,
+        };
+        Ok(Self { version: FORMAT_VERSION, settings, input })
+    }
+
+    /// `None` if the folder has no record that this release understands.
+    pub fn read(folder: &Path) -> Result<Option<Self>> {
+        let path = folder.join(FILE_NAME);
+        match fs::read(&path) {
+            Ok(bytes) => Ok(serde_json::from_slice::<Self>(&bytes)
+                .ok()
+                .filter(|record| record.version == FORMAT_VERSION)),
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(Error::io(&path)(error)),
+        }
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        let bytes = serde_json::to_vec_pretty(self).map_err(|error| Error::Settings(error.to_string()))?;
+        Ok(io::write_file(folder.join(FILE_NAME), &bytes)?)
+    }
+
+    /// Gives, for a result's name, the fingerprints of the two frames that this job makes it from.
+    pub fn sources<'a>(&'a self) -> impl Fn(&str) -> Option<[&'a str; 2]> {
+        let mut pairs = HashMap::new();
+        if let Input::Frames(frames) = &self.input {
+            for ((name, first), (_, second)) in frames.iter().zip(frames.iter().skip(self.settings.step)) {
+                pairs.insert(name.as_str(), [first.as_str(), second.as_str()]);
+            }
+        }
+        move |name| match &self.input {
+            Input::Frames(_) => pairs.get(name).copied(),
+            Input::Video(file) => (name.len() >= 6 && name.bytes().all(|byte| byte.is_ascii_digit()))
+                .then_some([file.as_str(); 2]),
+        }
+    }
+}
+
+impl Settings {
+    /// The first setting that differs, in words.
+    pub fn difference(&self, new: &Self) -> Option<String> {
+        fn find(key: &str, old: &Value, new: &Value) -> Option<String> {
+            let (Value::Object(old_table), Value::Object(new_table)) = (old, new) else {
+                let show = |value: &Value| match value {
+                    Value::Null => "not set".to_owned(),
+                    Value::Object(_) | Value::Array(_) => "one table".to_owned(),
+                    value => value.to_string(),
+                };
+                return (old != new).then(|| match (show(old), show(new)) {
+                    (old, new) if old == new => format!("`{key}` was different"),
+                    (old, new) => format!("`{key}` was {old}, and is now {new}"),
+                });
+            };
+            let dot = if key.is_empty() { "" } else { "." };
+            let mut keys = old_table.keys().chain(new_table.keys());
+            keys.find_map(|inner| find(&format!("{key}{dot}{inner}"), &old[inner], &new[inner]))
+        }
+        find("", &serde_json::json!(self), &serde_json::json!(new))
+    }
+}
+
+/// The length and a checksum of samples spread over the file: enough to tell clips apart, without
+/// every shard reading all of a long one.
+fn fingerprint(path: &Path) -> std::io::Result<String> {
+    const SAMPLES: u64 = 4;
+    const SAMPLE_BYTES: u64 = 4096;
+    let mut file = File::open(path)?;
+    let length = file.metadata()?.len();
+    let mut bytes = Vec::with_capacity((SAMPLES * SAMPLE_BYTES) as usize);
+    for sample in 0..SAMPLES {
+        file.seek(SeekFrom::Start(length.saturating_sub(SAMPLE_BYTES) * sample / (SAMPLES - 1)))?;
+        file.by_ref().take(SAMPLE_BYTES).read_to_end(&mut bytes)?;
+    }
+    Ok(format!("{length}-{:08x}", crc32fast::hash(&bytes)))
+}
