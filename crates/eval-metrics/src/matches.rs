@@ -7,7 +7,7 @@ use pgmflow_core::{FlowField, Match};
 use crate::{OUTLIER_PIXELS, distance, share};
 
 /// The side of the squares in which recall is counted.
-const CELL: usize = 10;
+const SQUARE: usize = 10;
 
 /// How right and how complete a list of matches is. `a + b` pools two scores.
 ///
@@ -16,7 +16,7 @@ const CELL: usize = 10;
 pub struct MatchScore {
     matches: u64,
     right: u64,
-    cells: u64,
+    squares: u64,
     found: u64,
 }
 
@@ -26,7 +26,12 @@ impl MatchScore {
         self.matches
     }
 
-    /// The share of those matches that are right, 0 to 1, if there are any.
+    /// How many squares [`recall`](Self::recall) counts.
+    pub fn squares(&self) -> u64 {
+        self.squares
+    }
+
+    /// The share of the scored matches that are right, 0 to 1, if there are any.
     pub fn precision(&self) -> Option<f64> {
         share(self.right, self.matches)
     }
@@ -34,7 +39,7 @@ impl MatchScore {
     /// Of the frame's 10 x 10 px squares that have some truth, the share in which a right match
     /// starts, 0 to 1. Counting squares lets lists of different densities be compared.
     pub fn recall(&self) -> Option<f64> {
-        share(self.found, self.cells)
+        share(self.found, self.squares)
     }
 }
 
@@ -45,7 +50,7 @@ impl Add for MatchScore {
         Self {
             matches: self.matches + other.matches,
             right: self.right + other.right,
-            cells: self.cells + other.cells,
+            squares: self.squares + other.squares,
             found: self.found + other.found,
         }
     }
@@ -54,13 +59,13 @@ impl Add for MatchScore {
 /// Scores the matches that start at a pixel whose truth is known.
 pub fn score_matches(matches: &[Match], truth: &FlowField) -> MatchScore {
     let (width, height) = truth.size();
-    let columns = width.div_ceil(CELL);
-    let cell = |x: usize, y: usize| y / CELL * columns + x / CELL;
-    let mut has_truth = vec![false; columns * height.div_ceil(CELL)];
+    let columns = width.div_ceil(SQUARE);
+    let square = |x: usize, y: usize| y / SQUARE * columns + x / SQUARE;
+    let mut has_truth = vec![false; columns * height.div_ceil(SQUARE)];
     let mut found = has_truth.clone();
     for y in 0..height {
         for (x, &vector) in truth.row(y).iter().enumerate() {
-            has_truth[cell(x, y)] |= FlowField::is_known(vector);
+            has_truth[square(x, y)] |= FlowField::is_known(vector);
         }
     }
     let (mut scored, mut right) = (0, 0);
@@ -72,9 +77,9 @@ pub fn score_matches(matches: &[Match], truth: &FlowField) -> MatchScore {
             let is_right = distance(item.flow(), truth.at(x, y)) <= OUTLIER_PIXELS;
             scored += 1;
             right += u64::from(is_right);
-            found[cell(x, y)] |= is_right;
+            found[square(x, y)] |= is_right;
         }
     }
-    let count = |cells: &[bool]| cells.iter().filter(|&&set| set).count() as u64;
-    MatchScore { matches: scored, right, cells: count(&has_truth), found: count(&found) }
+    let count = |squares: &[bool]| squares.iter().filter(|&&set| set).count() as u64;
+    MatchScore { matches: scored, right, squares: count(&has_truth), found: count(&found) }
 }

@@ -16,6 +16,16 @@ pub struct OcclusionScore {
 }
 
 impl OcclusionScore {
+    /// How many pixels the estimate marks.
+    pub fn marked(&self) -> u64 {
+        self.marked
+    }
+
+    /// How many pixels are truly occluded.
+    pub fn occluded(&self) -> u64 {
+        self.occluded
+    }
+
     /// The share of the marked pixels that are occluded, 0 to 1, if any is marked.
     pub fn precision(&self) -> Option<f64> {
         share(self.both, self.marked)
