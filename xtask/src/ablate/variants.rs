@@ -1,0 +1,123 @@
+//! What `ablate` runs.
+
+use anyhow::{Context, Result};
+use pgmflow::{Config, Estimator, Preset};
+use pgmflow_benchmark::Benchmark;
+
+use super::features::{DenseSift, LabColour};
+use crate::settings::tuned;
+
+pub const BASELINE: Preset = Preset::PgmC;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Group {
+    /// The paper's other five variants
+    Variants,
+    /// The paper's three ablations
+    Ablations,
+    /// Other feature stages
+    Features,
+    /// Choices that the paper leaves open
+    Choices,
+}
+
+enum Change {
+    Preset(Preset),
+    /// TOML, laid over the baseline.
+    Overlay(String),
+    Stage(fn(Estimator) -> Estimator),
+}
+
+pub struct Variant {
+    pub group: Group,
+    pub name: String,
+    change: Change,
+}
+
+impl Variant {
+    pub fn preset(preset: Preset) -> Self {
+        Self { group: Group::Variants, name: preset.to_string(), change: Change::Preset(preset) }
+    }
+
+    pub fn overlay(group: Group, name: impl Into<String>, toml: impl Into<String>) -> Self {
+        Self { group, name: name.into(), change: Change::Overlay(toml.into()) }
+    }
+
+    fn config(&self, benchmark: Benchmark) -> Result<Config> {
+        Ok(match &self.change {
+            Change::Preset(preset) => tuned(*preset, benchmark),
+            Change::Overlay(toml) => tuned(BASELINE, benchmark).with_toml(toml).context(self.name.clone())?,
+            Change::Stage(_) => tuned(BASELINE, benchmark),
+        })
+    }
+
+    pub fn estimator(&self, benchmark: Benchmark) -> Result<Estimator> {
+        let estimator = Estimator::from_config(self.config(benchmark)?);
+        Ok(if let Change::Stage(swap) = self.change { swap(estimator) } else { estimator })
+    }
+
+    /// Each choice lists all its candidates, and so the one that the baseline has taken.
+    fn is_baseline(&self) -> bool {
+        let is_unchanged = |config| config == tuned(BASELINE, Benchmark::Sintel);
+        !matches!(self.change, Change::Stage(_)) && self.config(Benchmark::Sintel).is_ok_and(is_unchanged)
+    }
+}
+
+pub fn all() -> Vec<Variant> {
+    let presets = [Preset::PgmG, Preset::PgmCd, Preset::PgmGd, Preset::PgmC3, Preset::PgmG3];
+    let ablation = |name, toml| Variant::overlay(Group::Ablations, name, toml);
+    let stage =
+        |name: &str, swap| Variant { group: Group::Features, name: name.into(), change: Change::Stage(swap) };
+    let mut all = Vec::from(presets.map(Variant::preset));
+    all.extend([
+        ablation("no refinement of the initial field", "matching.round_trips = 0"),
+        ablation("outliers handed on", "matching.hand_over_outliers = true"),
+        ablation("no outlier record", "matching.outlier_record = false"),
+        stage("CIELab colour", |estimator| estimator.with_features(LabColour)),
+        stage("dense SIFT", |estimator| estimator.with_features(DenseSift::default())),
+    ]);
+    all.extend(choices());
+    all.retain(|variant| !variant.is_baseline());
+    all
+}
+
+fn choices() -> Vec<Variant> {
+    let choice = |name: String, toml: String| Variant::overlay(Group::Choices, name, toml);
+    let at = |levels: &[&str], key: &str, value: &str| {
+        levels.iter().map(|level| format!("matching.{level}.{key} = {value}\n")).collect::<String>()
+    };
+    let everywhere = ["coarsest", "middle", "finest"];
+    let mut all = Vec::new();
+    for (encoding, gain) in [("linear", 4), ("root", 16)] {
+        let toml = format!("features.gradients = {{ encoding = '{encoding}', gain = {gain} }}");
+        all.push(choice(format!("{encoding} gradients"), toml));
+    }
+    for pixels in ["0.5", "1.0", "1.5", "3.0"] {
+        all.push(choice(format!("check within {pixels} px"), at(&everywhere, "check_threshold", pixels)));
+    }
+    for (place, size) in [("at the end", "0"), ("at every level", "9")] {
+        all.push(choice(format!("small regions dropped {place}"), at(&everywhere[..2], "min_region", size)));
+    }
+    for pixels in ["3", "6", "12"] {
+        all.push(choice(
+            format!("regions similar within {pixels} px"),
+            at(&["finest"], "region_similarity", pixels),
+        ));
+    }
+    // Not a choice: it shows how much chance alone moves each figure.
+    all.push(choice("another seed".into(), "seed = 1".into()));
+    all
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_variant_is_valid_and_changes_something() {
+        let all = all();
+        all.iter().for_each(|variant| drop(variant.estimator(Benchmark::Kitti2012).unwrap()));
+        let count = |group| all.iter().filter(|variant| variant.group == group).count();
+        assert_eq!([Group::Variants, Group::Ablations, Group::Features].map(count), [5, 3, 2]);
+    }
+}

@@ -1,0 +1,75 @@
+//! `cargo xtask`: the benchmarks. `docs/benchmarks.md` describes each command.
+
+mod ablate;
+mod bench;
+mod compare;
+mod data;
+mod download;
+mod html;
+mod interval;
+mod output;
+mod peers;
+mod scale;
+mod settings;
+mod standings;
+mod submit;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+use pgmflow_benchmark::Benchmark;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about = "Scores, compares and times pgmflow")]
+enum Command {
+    /// Score on MPI-Sintel's training set (downloads 5.6 GB unless --data is given)
+    BenchSintel(bench::OnDisk),
+    /// Score on KITTI 2012's training set (downloads 2.0 GB unless --data is given)
+    BenchKitti2012(bench::OnDisk),
+    /// Score on KITTI 2015's training set (downloads 1.7 GB unless --data is given)
+    BenchKitti2015(bench::OnDisk),
+    /// Score on Middlebury's pairs with public truth (downloads them unless --data is given)
+    BenchMiddlebury(bench::OnDisk),
+    /// Score on rendered scenes, which need no download
+    BenchScenes(bench::Rendered),
+    /// Run our presets beside OpenCV's methods, for error and time
+    BenchPeers(peers::Args),
+    /// Measure how time and memory grow with threads, pixels and matches
+    BenchScale(scale::Args),
+    /// Show what changed between two reports, and whether it is more than noise
+    Compare(compare::Args),
+    /// Write the flow of a test set in the layout that its benchmark takes
+    Submit(submit::Args),
+    /// Run the paper's variants and ablations, and its open choices, against pgm-c
+    Ablate(ablate::Args),
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::BenchSintel(args) => args.run(Benchmark::Sintel),
+        Command::BenchKitti2012(args) => args.run(Benchmark::Kitti2012),
+        Command::BenchKitti2015(args) => args.run(Benchmark::Kitti2015),
+        Command::BenchMiddlebury(args) => args.run(Benchmark::Middlebury),
+        Command::BenchScenes(args) => args.run(),
+        Command::BenchPeers(args) => args.run(),
+        Command::BenchScale(args) => args.run(),
+        Command::Compare(args) => args.run(),
+        Command::Submit(args) => args.run(),
+        Command::Ablate(args) => args.run(),
+    }
+}
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    if cfg!(debug_assertions) {
+        output::note("warning: this is a debug build, so its times mean little; use `cargo xtask`");
+    }
+    match run(command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::note(format_args!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}
