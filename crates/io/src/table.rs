@@ -16,6 +16,7 @@ pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<
     let mut marks = DecimalMarks::default();
     let (mut rows, mut cells) = (Vec::new(), Vec::new());
     let (mut titles, mut first_title, mut usual_width) = (0, None, 0);
+    let mut header = None;
     for (number, line) in (1..).zip(text.lines()) {
         let line = without_comment(line);
         split(line, N, &mut cells);
@@ -24,12 +25,16 @@ pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<
         }
         if rows.is_empty() {
             if let Some(named) = named_columns(&cells, names) {
-                (columns, first_title) = (named, None);
+                (columns, first_title, header) = (named, None, Some((number, cells.len())));
                 continue;
             }
-            if cells.len() > N && is_row_label(cells[0]) && cells[1..].iter().all(|cell| !cell.is_empty()) {
-                let cause = "the first column seems to number the rows; remove it, or name the others";
-                return Err(on_line(number, format!("{cause} {}", names.join(", "))));
+            if header.is_none()
+                && cells.len() > N
+                && is_row_label(cells[0])
+                && (cells[1] == "0" || to_number(cells[1]).is_none())
+                && !cells[1].is_empty()
+            {
+                return Err(numbered_rows(number, &names));
             }
             if is_title(&cells, N) && titles < MAX_TITLES {
                 titles += 1;
@@ -56,6 +61,15 @@ pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<
         rows.push(row);
     }
     marks.check()?;
+    // R writes row numbers with no name above them, which shifts every column.
+    let counts_from = |start: usize| (start..).zip(&rows).all(|(count, row)| row[0] == count as f32);
+    if let Some((number, width)) = header
+        && width + 1 == usual_width
+        && rows.len() > 1
+        && (counts_from(0) || counts_from(1))
+    {
+        return Err(numbered_rows(number, &names));
+    }
     match first_title {
         Some((number, cell)) if rows.is_empty() => Err(not_a_number(number, cell)),
         _ => Ok(rows),
@@ -66,6 +80,11 @@ fn on_line(number: usize, cause: impl std::fmt::Display) -> Error {
     Error::invalid(format!("line {number}: {cause}"))
 }
 
+fn numbered_rows(line: usize, names: &[&str]) -> Error {
+    let cause = "the first column seems to number the rows; remove it, or name it and then";
+    on_line(line, format!("{cause} {}", names.join(", ")))
+}
+
 fn not_a_number(line: usize, cell: &str) -> Error {
     let start: String = cell.chars().take(40).collect();
     on_line(line, format!("`{}` is not a number", start.escape_debug()))
@@ -73,6 +92,11 @@ fn not_a_number(line: usize, cell: &str) -> Error {
 
 fn without_comment(line: &str) -> &str {
     let start = line.trim_start().trim_start_matches('"');
+    // A spreadsheet's failed cell is a fault to report.
+    if ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"].iter().any(|error| start.starts_with(error))
+    {
+        return line;
+    }
     if start.starts_with(['#', '%']) || start.starts_with("//") {
         return "";
     }
@@ -143,7 +167,7 @@ fn named_columns<const N: usize>(cells: &[&str], names: [&str; N]) -> Option<[us
 /// Words above the table, as against a row of numbers with a slip in it.
 fn is_title(cells: &[&str], wanted: usize) -> bool {
     let numbers = cells.iter().take(wanted).filter(|cell| to_number(cell).is_some()).count();
-    let starts_with_digit = cells[0].starts_with(|letter: char| letter.is_ascii_digit() || letter == '-');
+    let starts_with_digit = cells[0].starts_with(|letter: char| letter.is_ascii_digit() || letter == '#');
     !starts_with_digit && to_number(cells[0]).is_none() && (numbers + 1 < wanted || numbers == 0)
 }
 

@@ -3,11 +3,12 @@ use std::{fs, path::PathBuf};
 use anyhow::{Context, Result};
 use pgmflow::{Estimator, Frame, io, metrics};
 use pgmflow_scenes::Scene;
+use rayon::prelude::*;
 
 use super::eval;
 use crate::{
     console::Report,
-    options::{Method, milliseconds},
+    options::{Method, from_one_to, milliseconds},
 };
 
 const SIZE: (usize, usize) = (960, 540);
@@ -19,6 +20,10 @@ pub struct Args {
     /// The folder for the frames, flow files and pictures
     #[arg(short, long, value_name = "DIR", default_value = "demo")]
     output: PathBuf,
+
+    /// Also render this many frames of the scene into DIR/clip, to try `video` on
+    #[arg(long, value_name = "FRAMES", value_parser = from_one_to(1000))]
+    clip: Option<usize>,
 
     #[command(flatten)]
     method: Method,
@@ -47,6 +52,13 @@ impl Args {
         io::write_picture(folder.join("flow.png"), io::color_flow(&flow, scale).view())?;
         io::write_picture(folder.join("truth.png"), io::color_flow(&truth, scale).view())?;
         eval::write_error_map(&folder.join("error.png"), &flow, &truth)?;
+
+        if let Some(frames) = self.clip {
+            let folder = folder.join("clip");
+            fs::create_dir_all(&folder).with_context(|| folder.display().to_string())?;
+            let render = |t| io::write_picture(folder.join(format!("{t:03}.png")), scene.frame(t).view());
+            (0..frames).into_par_iter().try_for_each(render)?;
+        }
 
         let mut json = self.method.describe(SIZE, estimator.timings());
         eval::add_figures(&mut json, &score);

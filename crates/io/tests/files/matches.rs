@@ -74,6 +74,10 @@ fn a_fault_is_named_with_its_line() {
         ("id,a,b,c,d\n0,1,2,3,4\n", "line 1: the first column"),
         ("1;2;3;4\n1,024;2;3;4\n", "line 2: `1,024` may have"),
         ("1,5;2;3;4\n1.024;2;3;4\n", "line 2: `1.024` may have"),
+        ("x1 y1 x2 y2\n1 5 6 7 8\n2 5 6 7 8\n", "line 1: the first column"),
+        ("x1,y1,x2,y2,score\n,2,3,4,5\n", "line 2: x1 is missing"),
+        ("1,2,3,4\n#DIV/0!,2,3,4\n", "line 2: `#DIV/0!` is not a number"),
+        ("#N/A,#N/A,#N/A,#N/A\n1,2,3,4\n", "line 1: `#N/A` is not a number"),
         ("PK\x03\x04", "save it as CSV"),
         ("\x7fELF\x02\x01\x01\0\0x", "not a text file"),
     ] {

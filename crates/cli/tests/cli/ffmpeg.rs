@@ -1,0 +1,154 @@
+//! `video` on video files, with the real ffmpeg.
+
+use std::fs;
+
+use crate::support::*;
+
+/// A desk with 8 frames in `clip/`, and `name` made of them with these options, if there is an ffmpeg.
+fn with_video(options: &str, name: &str) -> Option<Desk> {
+    has_ffmpeg().then(|| {
+        let desk = Desk::with_clip(8);
+        desk.ffmpeg(&format!("-framerate 10 -i clip/%d.png {options} {name}"));
+        desk
+    })
+}
+
+/// A dropped frame would double the motion, and a repeated one would stop it.
+#[track_caller]
+fn every_pair_moves(desk: &Desk, folder: &str, pairs: usize, size: (usize, usize), shift: [f32; 2]) {
+    let names: Vec<_> = (0..pairs).map(|index| format!("{index:06}.flo")).collect();
+    assert_eq!(desk.names(folder), names);
+    for name in names {
+        let error = aee(&desk.flow(&format!("{folder}/{name}")), &uniform(size, shift));
+        assert!(error < 0.5, "{name}: {error}");
+    }
+}
+
+#[test]
+fn a_lossless_video_gives_the_bytes_of_its_frames_in_shards_and_ranges_too() {
+    let Some(desk) = with_video("-c:v ffv1", "v.mkv") else { return };
+    desk.ok("video clip -o frames");
+    desk.ok("video v.mkv -o video");
+    for index in 0..7 {
+        assert!(
+            desk.bytes(&format!("video/{index:06}.flo")) == desk.bytes(&format!("frames/{}.flo", index + 1))
+        );
+    }
+    for shard in [3, 1, 2] {
+        assert!(
+            desk.ok(&format!("video v.mkv -o shards --shard {shard}/3"))["written"].as_u64().unwrap() >= 2
+        );
+    }
+    assert!(desk.tree("shards") == desk.tree("video"));
+
+    desk.ok("video v.mkv -o part --frames 2:5");
+    assert_eq!(desk.names("part"), ["000002.flo", "000003.flo"]);
+    let rest = desk.ok("video v.mkv -o part");
+    assert!(rest["written"] == 5 && rest["skipped"] == 2 && desk.tree("part") == desk.tree("video"));
+
+    desk.ffmpeg("-i v.mkv -vf hflip -c:v ffv1 other.mkv");
+    desk.refuses("video other.mkv -o video", &["other frames"]);
+}
+
+#[test]
+fn a_variable_frame_rate_gives_every_frame_once() {
+    let Some(desk) = with_video("-vf setpts=N*N*3 -fps_mode passthrough -c:v mpeg4 -q:v 1", "v.mp4") else {
+        return;
+    };
+    desk.ok("video v.mp4 -o out");
+    every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
+}
+
+#[test]
+fn a_rotation_tag_gives_upright_flow() {
+    let Some(desk) = with_video("-c:v mpeg4 -q:v 1", "v.mov") else { return };
+    // The track's matrix, as a phone held upright writes it: a quarter turn clockwise.
+    let mut bytes = desk.bytes("v.mov");
+    let matrix = bytes.windows(4).rposition(|name| name == b"tkhd").unwrap() + 44;
+    let turn = [0, 0x1_0000, 0, -0x1_0000, 0].map(i32::to_be_bytes);
+    bytes[matrix..matrix + 20].copy_from_slice(turn.as_flattened());
+    desk.put("v.mov", bytes);
+    desk.ok("video v.mov -o out");
+    every_pair_moves(&desk, "out", 7, (SIZE.1, SIZE.0), [-SHIFT[1], SHIFT[0]]);
+}
+
+#[test]
+fn dim_data_in_a_deep_video_is_not_rounded_away() {
+    let Some(desk) = with_video("-vf format=gray16le,lut=c0=val/256 -c:v ffv1", "v.mkv") else { return };
+    desk.ok("video v.mkv -o out");
+    every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
+}
+
+#[test]
+fn frames_that_an_edit_list_hides_are_not_counted() {
+    let Some(desk) = with_video("-c:v mpeg4 -q:v 1 -g 100", "v.mp4") else { return };
+    desk.ffmpeg("-ss 0.3 -i v.mp4 -c copy cut.mp4");
+    for shard in ["1/2", "2/2"] {
+        assert_eq!(desk.ok(&format!("video cut.mp4 -o out --shard {shard}"))["written"], 2);
+    }
+    every_pair_moves(&desk, "out", 4, SIZE, SHIFT);
+}
+
+#[cfg(unix)]
+#[test]
+fn any_name_reaches_ffmpeg_as_a_name() {
+    let Some(desk) = with_video("-c:v ffv1", "v.mkv") else { return };
+    for name in ["-y.mkv", "-", "pipe:0", "concat:v.mkv|v.mkv", "12:30 клип %d*.mkv"] {
+        desk.put(name, desk.bytes("v.mkv"));
+        let ran =
+            desk.run(&format!("video -o 'out{name}' '--color={name}.avi' --json -- '{name}'")).expect(0, &[]);
+        assert!(ran.json()["written"] == 7 && desk.path(&format!("{name}.avi")).exists(), "{name}");
+    }
+}
+
+#[test]
+fn a_truncated_video_gives_its_first_pairs_and_exit_1() {
+    let Some(desk) = with_video("-c:v ffv1", "v.mkv") else { return };
+    let bytes = desk.bytes("v.mkv");
+    desk.put("cut.mkv", &bytes[..bytes.len() * 7 / 10]);
+    let written =
+        desk.run("video cut.mkv -o out --json").expect(1, &["cut.mkv", "damaged"]).json()["written"].clone();
+    assert!(written == 4, "{written}");
+    every_pair_moves(&desk, "out", 4, SIZE, SHIFT);
+}
+
+#[test]
+fn what_is_no_video_is_named() {
+    let Some(desk) = with_video("-f lavfi -i sine=d=0.1 -map 1", "sound.wav") else { return };
+    desk.put("page.mp4", "<html>");
+    desk.refuses("video page.mp4 -o out", &["page.mp4: ffmpeg: "]);
+    desk.refuses("video sound.wav -o out", &["sound.wav: has no video stream"]);
+    desk.refuses("video clip/1.png -o out", &["1.png: has 1 frame"]);
+}
+
+#[test]
+fn the_color_video_has_a_frame_for_each_pair_at_the_clips_rate() {
+    let Some(desk) = with_video("-vf crop=95:63:0:0 -c:v ffv1", "v.mkv") else { return };
+    desk.run("video v.mkv -o out --color nowhere/c.mp4").expect(1, &["nowhere does not exist"]);
+    desk.run("video v.mkv -o out --color v.mkv").expect(1, &["cannot go there"]);
+    assert!(desk.names("out").is_empty());
+    for name in ["c.mp4", "c.mov", "c.mkv", "c.webm", "c.avi", "c.gif"] {
+        assert_eq!(desk.ok(&format!("video v.mkv -o out --color {name} --max 5"))["scale"], 5.0);
+        fs::create_dir(desk.path("back")).unwrap();
+        desk.ffmpeg(&format!("-i {name} -vf fps=10 -pix_fmt rgb24 back/%d.png"));
+        assert_eq!(desk.names("back").len(), 7, "{name}");
+        let expected = pgmflow::io::color_flow(&uniform((1, 1), SHIFT), 5.0).into_vec();
+        let found = desk.picture("back/4.png").view().pixel(40, 30).to_vec();
+        assert!(
+            expected.iter().zip(&found).all(|(a, b)| a.abs_diff(*b) < 16),
+            "{name}: {found:?} for {expected:?}"
+        );
+        fs::remove_dir_all(desk.path("back")).unwrap();
+    }
+}
+
+#[test]
+fn without_ffmpeg_the_message_says_how_to_get_it() {
+    let desk = Desk::with_clip(2);
+    desk.put("v.mp4", "anything");
+    for arguments in ["video v.mp4 -o out", "video clip -o out --color c.mp4"] {
+        let output = desk.program(BINARY, arguments).env("PATH", desk.path("clip")).output().unwrap();
+        Ran::from(output).expect(1, &["apt install ffmpeg"]);
+    }
+    assert!(desk.names("out").is_empty());
+}

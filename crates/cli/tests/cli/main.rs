@@ -1,0 +1,12 @@
+//! The built binary, end to end, on rendered scenes.
+
+mod ffmpeg;
+mod flow_files;
+mod folders;
+mod frames;
+mod guide;
+mod manners;
+mod matches;
+mod support;
+#[cfg(target_os = "linux")]
+mod system;

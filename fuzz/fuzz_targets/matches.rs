@@ -1,0 +1,11 @@
+#![no_main]
+
+use pgmflow::io;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    pgmflow_fuzz::read(bytes, |path| io::read_points(path));
+    if let Some(matches) = pgmflow_fuzz::read(bytes, |path| io::read_matches(path)) {
+        // Four numbers and their separators.
+        assert!(7 * matches.len() <= bytes.len());
+    }
+});

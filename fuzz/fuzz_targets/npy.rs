@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| pgmflow_fuzz::check_flow_file(b"\x93NUMPY", bytes));
