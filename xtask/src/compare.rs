@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use pgmflow::io;
 use pgmflow_benchmark::{Figure, PairReport, Report};
 
@@ -38,6 +38,11 @@ impl Args {
             before.pairs().iter().filter_map(|pair| Some([pair, later.get(&(pair.subset(), pair.name()))?]));
         let both: Vec<Both> = both.collect();
         ensure!(!both.is_empty(), "{files} have no pair in common");
+        // The main figure's weight depends on the truth alone.
+        let weight = |pair: &PairReport| pair.figures().next().map(|(_, figure)| figure.weight());
+        if let Some([pair, _]) = both.iter().find(|[a, b]| weight(a) != weight(b)) {
+            bail!("{files} scored different pixels of {}/{}", pair.subset(), pair.name());
+        }
 
         let unpaired = before.pairs().len() + after.pairs().len() - 2 * both.len();
         let unpaired = if unpaired > 0 {

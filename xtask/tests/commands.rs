@@ -142,6 +142,9 @@ fn compare_tells_better_from_worse() {
 
     fs::write(folder.path("other.json"), good.replace("\"scenes\"", "\"sintel\"")).unwrap();
     folder.fails_with("compare good.json other.json", "are of scenes and sintel");
+    let small = folder.succeeds("bench-scenes --width 80 --height 48 --count 1 --json");
+    fs::write(folder.path("small.json"), small).unwrap();
+    folder.fails_with("compare good.json small.json", "scored different pixels of demo/demo");
     folder.fails_with("compare good.json none.toml", "none.toml: not a benchmark report");
 }
 
@@ -197,4 +200,18 @@ fn ablate_and_scale_take_a_folder_of_sets() {
     // The flow alone takes 8 bytes a pixel.
     let memory = row(&table, &["peak memory at 256 x 144"])[1].trim_end_matches(" bytes a pixel");
     assert!(memory.parse::<f64>().unwrap() > 8.0, "{table}");
+}
+
+#[test]
+#[ignore = "installs OpenCV from PyPI"]
+fn every_peer_finds_a_plain_shift() {
+    let folder = Folder::new();
+    folder.pair("middlebury/other-data/A/frame#.png", 10, Some("middlebury/other-gt-flow/A/flow10.flo"));
+    let table = folder.succeeds("bench-peers --data . --presets fast --plot plot.svg");
+    assert_eq!(row(&table, &["DIS medium"])[1..3], ["1.00", "1.00"]);
+    let plot = fs::read_to_string(folder.path("plot.svg")).unwrap();
+    for name in ["pgmflow fast", "DIS medium", "DIS fast", "DIS ultrafast", "Farneback", "DeepFlow", "RLOF"] {
+        // Zero flow would be 6.7 px off.
+        assert!(row(&table, &[name])[4].parse::<f64>().unwrap() < 2.0 && plot.contains(name), "{table}");
+    }
 }

@@ -20,6 +20,11 @@ impl Figure {
         self.value
     }
 
+    /// How much it counts.
+    pub fn weight(self) -> f64 {
+        self.weight
+    }
+
     /// The figure of several pairs together, if there is any.
     pub fn pool(figures: impl IntoIterator<Item = Self>) -> Option<Self> {
         let add = |(sum, weight), figure: Self| (sum + figure.value * figure.weight, weight + figure.weight);

@@ -8,7 +8,7 @@ use crate::shape::Shape;
 use crate::texture::Texture;
 
 impl Scene {
-    /// A landscape with parallax, behind which and over which things fly: a ball that crosses
+    /// A landscape with parallax, before which things fly: a ball that crosses
     /// 11 % of the longer side in a frame, a spinning ring, a growing crate and a thin, fast rod.
     pub fn demo(width: usize, height: usize) -> Self {
         let tall = height as f64 / width.max(height) as f64;

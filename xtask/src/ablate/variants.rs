@@ -92,13 +92,13 @@ fn choices() -> Vec<Variant> {
         let toml = format!("features.gradients = {{ encoding = '{encoding}', gain = {gain} }}");
         all.push(choice(format!("{encoding} gradients"), toml));
     }
-    for pixels in ["0.5", "1.0", "1.5", "3.0"] {
+    for pixels in ["1.0", "1.5", "3.0"] {
         all.push(choice(format!("check within {pixels} px"), at(&everywhere, "check_threshold", pixels)));
     }
     for (place, size) in [("at the end", "0"), ("at every level", "9")] {
         all.push(choice(format!("small regions dropped {place}"), at(&everywhere[..2], "min_region", size)));
     }
-    for pixels in ["3", "6", "12"] {
+    for pixels in ["3", "12"] {
         all.push(choice(
             format!("regions similar within {pixels} px"),
             at(&["finest"], "region_similarity", pixels),

@@ -160,6 +160,10 @@ fn transfer(agent: &Agent, url: &str, entry: &Entry, part: &Part) -> Result<(), 
         }
     }
     let response = request.call().map_err(|error| match error {
+        // This is how a bad certificate arrives.
+        ureq::Error::Io(cause) if cause.kind() == ErrorKind::InvalidData => {
+            Failure::Lasting(cause.to_string())
+        }
         ureq::Error::Io(_) | ureq::Error::Timeout(_) | ureq::Error::ConnectionFailed => passing(error),
         ureq::Error::HostNotFound | ureq::Error::Protocol(_) => passing(error),
         _ => Failure::Lasting(error.to_string()),

@@ -16,7 +16,7 @@ use pgmflow_benchmark::{Dataset, Scoring};
 use self::opencv::OpenCv;
 use crate::data::{Collection, describe};
 use crate::interval::mean;
-use crate::output::{Table, print, progress};
+use crate::output::{Table, note, print, progress};
 use crate::settings::{pool, tuned};
 use crate::standings::Standing;
 
@@ -122,7 +122,9 @@ impl Args {
             milliseconds: entrant.milliseconds(),
             error: entrant.error(baseline),
         });
-        Ok(io::write_file(&self.plot, plot::svg(&Vec::from_iter(points), self.threads.get())?.as_bytes())?)
+        io::write_file(&self.plot, plot::svg(&Vec::from_iter(points), self.threads.get())?.as_bytes())?;
+        note(format_args!("wrote {}", self.plot.display()));
+        Ok(())
     }
 
     fn measure(&self, entrant: &mut Entrant, data: &Dataset, opencv: &mut OpenCv) -> Result<()> {
