@@ -205,13 +205,17 @@ fn ablate_and_scale_take_a_folder_of_sets() {
 #[test]
 #[ignore = "installs OpenCV from PyPI"]
 fn every_peer_finds_a_plain_shift() {
-    let folder = Folder::new();
-    folder.pair("middlebury/other-data/A/frame#.png", 10, Some("middlebury/other-gt-flow/A/flow10.flo"));
+    // DeepFlow has no matcher in OpenCV, so the motion must be small for the frame.
+    let (folder, scene) = (Folder::new(), Scene::translation(256, 192, [3.0, -2.0]));
+    for t in 0..2 {
+        let path = folder.path(&format!("middlebury/other-data/A/frame1{t}.png"));
+        io::write_picture(path, scene.frame(t).view()).unwrap();
+    }
+    io::write_flow(folder.path("middlebury/other-gt-flow/A/flow10.flo"), &scene.flow(0)).unwrap();
     let table = folder.succeeds("bench-peers --data . --presets fast --plot plot.svg");
     assert_eq!(row(&table, &["DIS medium"])[1..3], ["1.00", "1.00"]);
     let plot = fs::read_to_string(folder.path("plot.svg")).unwrap();
     for name in ["pgmflow fast", "DIS medium", "DIS fast", "DIS ultrafast", "Farneback", "DeepFlow", "RLOF"] {
-        // Zero flow would be 6.7 px off.
-        assert!(row(&table, &[name])[4].parse::<f64>().unwrap() < 2.0 && plot.contains(name), "{table}");
+        assert!(row(&table, &[name])[4].parse::<f64>().unwrap() < 0.5 && plot.contains(name), "{table}");
     }
 }

@@ -46,7 +46,8 @@ impl Gallery {
         format!(
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" \
+             content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
              <title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n{summary}\n\
              <h2>Pairs, worst first</h2>\n<p class=\"legend\">Error in pixels: {legend} Black has no truth.</p>\n\
              {shown}<ol start=\"{next}\">\n{rest}</ol>\n</html>\n",

@@ -39,7 +39,8 @@ pub struct Args {
     #[arg(long, value_delimiter = ',', value_name = "NAME", default_value = "fast,balanced,best,pgm-c")]
     presets: Vec<Preset>,
     /// OpenCV's methods to run beside DIS medium, the baseline [default: all]
-    #[arg(long, value_delimiter = ',', value_name = "NAME", value_parser = PossibleValuesParser::new(PEERS.map(|peer| peer.0)))]
+    #[arg(long, value_delimiter = ',', value_name = "NAME")]
+    #[arg(value_parser = PossibleValuesParser::new(PEERS.map(|peer| peer.0)))]
     peers: Vec<String>,
     /// Threads, for every method
     #[arg(long, default_value = "1")]
