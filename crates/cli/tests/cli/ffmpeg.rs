@@ -52,11 +52,14 @@ fn a_lossless_video_gives_the_bytes_of_its_frames_in_shards_and_ranges_too() {
 
 #[test]
 fn a_variable_frame_rate_gives_every_frame_once() {
-    let Some(desk) = with_video("-vf setpts=N*N*3 -fps_mode passthrough -c:v mpeg4 -q:v 1", "v.mp4") else {
-        return;
-    };
-    desk.ok("video v.mp4 -o out");
-    every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
+    // Ever longer pauses; and a steady start, then frames closer together than its rate.
+    for times in ["N*N*180", "if(lt(N\\,5)\\,N*60\\,300+N)"] {
+        let options =
+            format!("-vf settb=1/600,setpts={times} -vsync passthrough -enc_time_base 1/600 -c:v ffv1");
+        let Some(desk) = with_video(&options, "v.mkv") else { return };
+        desk.ok("video v.mkv -o out");
+        every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
+    }
 }
 
 #[test]

@@ -1,33 +1,31 @@
 //! Grey EXR files, which have a `Y` channel where `image` wants `R`, `G` and `B`.
 
-use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel, Vec2};
-use image::ImageFormat;
-use pgmflow_core::{Frame, Plane};
+use exr::prelude::{MetaData, ReadChannels, ReadLayers, ReadSpecificChannel, Vec2};
+use pgmflow_core::{Frame, Plane, limits};
 
-use super::read::check_claim;
 use crate::{
     error::{Error, Result},
     input::Input,
 };
 
-/// Checks the size of every layer's data, which may exceed the window that `image` reports. Returns
-/// the frame if it is grey, and rewinds otherwise.
+/// Returns the frame if it is grey, and rewinds otherwise. Either way it checks that the file is
+/// whole and that every layer is within the limits, as one may exceed the window that `image` reports.
 pub fn decode_if_grey(input: &mut Input) -> Result<Option<Frame>> {
     let error = |error| Error::invalid(format!("the picture is damaged or truncated ({error})"));
-    let reader = exr::block::read(&mut input.reader, false).map_err(error)?;
-    for header in reader.headers() {
-        check_claim(
-            header.layer_size.width(),
-            header.layer_size.height(),
-            ImageFormat::OpenExr,
-            input.length,
-        )?;
+    let headers = MetaData::read_from_buffered(&mut input.reader, false).map_err(error)?.headers;
+    for header in &headers {
+        limits::check_size(header.layer_size.width(), header.layer_size.height())?;
+        for _ in 0..header.chunk_count {
+            if u64::from_le_bytes(input.array()?) >= input.length {
+                return Err(Error::truncated());
+            }
+        }
     }
+    input.reader.rewind()?;
     let has = |name: &str| {
-        reader.headers().iter().flat_map(|header| &header.channels.list).any(|channel| channel.name == *name)
+        headers.iter().flat_map(|header| &header.channels.list).any(|channel| channel.name == *name)
     };
     if has("R") || !has("Y") {
-        input.reader.rewind()?;
         return Ok(None);
     }
     let picture = exr::prelude::read()
@@ -42,7 +40,7 @@ pub fn decode_if_grey(input: &mut Input) -> Result<Option<Frame>> {
         .first_valid_layer()
         .all_attributes()
         .non_parallel()
-        .from_chunks(reader)
+        .from_buffered(&mut input.reader)
         .map_err(error)?;
     Ok(Some(Frame::new(picture.layer_data.channel_data.pixels)?))
 }

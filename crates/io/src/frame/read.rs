@@ -58,7 +58,9 @@ pub(crate) fn decode(input: &mut Input) -> Result<Frame> {
             super::complete::check_webp(input)?;
             decode_with_image(input, ImageFormat::WebP)?
         }
-        ImageFormat::Tiff => match decode_with_image(input, ImageFormat::Tiff) {
+        ImageFormat::Tiff => match super::tiff::check_complete(input)
+            .and_then(|()| decode_with_image(input, ImageFormat::Tiff))
+        {
             Err(error) if error.kind() == ErrorKind::Unsupported => super::tiff::decode(input)?,
             other => other?,
         },
@@ -74,10 +76,12 @@ pub(crate) fn decode(input: &mut Input) -> Result<Frame> {
 
 fn decode_with_image(input: &mut Input, format: ImageFormat) -> Result<Frame> {
     let mut reader = ImageReader::with_format(&mut input.reader, format);
-    // The default of 512 MiB would refuse 8K floats. Four of them a pixel, and a decoder's copy, fit in this.
-    let mut allowed = Limits::no_limits();
-    allowed.max_alloc = Some(2 * 16 * limits::MAX_PIXELS as u64);
-    reader.limits(allowed);
+    if format == ImageFormat::Tiff {
+        // Only this decoder counts the pixels against the allowance, whose default would refuse 8K floats.
+        let mut allowed = Limits::no_limits();
+        allowed.max_alloc = Some(2 * 16 * limits::MAX_PIXELS as u64);
+        reader.limits(allowed);
+    }
     let mut decoder = reader.into_decoder().map_err(image_error)?;
     let (width, height) = decoder.dimensions();
     check_claim(width as usize, height as usize, format, input.length)?;
@@ -87,17 +91,14 @@ fn decode_with_image(input: &mut Input, format: ImageFormat) -> Result<Frame> {
 }
 
 /// Refuses a size that is past the limits, or more than the format's best compression fits in the file.
-pub(super) fn check_claim(width: usize, height: usize, format: ImageFormat, length: u64) -> Result<()> {
+fn check_claim(width: usize, height: usize, format: ImageFormat, length: u64) -> Result<()> {
     limits::check_size(width, height)?;
     let most_pixels_a_byte = match format {
         ImageFormat::Pnm => 8,
         // A bit for each block of 8 x 8.
         ImageFormat::Jpeg => 512,
         // Deflate reaches 1032 to 1.
-        ImageFormat::OpenExr => 1032,
         ImageFormat::Png => 8 * 1032,
-        // Fax coding spends a bit on a row, and LZW reaches about 2,700 to 1.
-        ImageFormat::Tiff => 8 * width.max(2700) as u64,
         // These have codes for "the rest is the same".
         _ => u64::MAX,
     };

@@ -3,28 +3,47 @@
 
 use std::io::{Cursor, Read, Seek};
 
-use image::ImageFormat;
-use pgmflow_core::Frame;
+use pgmflow_core::{Frame, limits};
 use tiff::{
     ColorType, TiffError,
-    decoder::{Decoder, DecodingResult, Limits},
+    decoder::{ChunkType, Decoder, DecodingResult, Limits},
     tags::{ByteOrder, PhotometricInterpretation, Tag},
 };
 
-use super::{
-    orientation::upright,
-    read::{check_claim, frame_of},
-};
+use super::{orientation::upright, read::frame_of};
 use crate::{
     error::{Error, Result},
     input::Input,
 };
 
+/// Refuses a size past the limits, or one that the strips or tiles in the file cannot hold, and rewinds.
+pub fn check_complete(input: &mut Input) -> Result<()> {
+    let mut decoder = open(&mut input.reader)?;
+    let (width, height) = decoder.dimensions().map_err(error)?;
+    limits::check_size(width as usize, height as usize)?;
+    let (offsets, lengths) = match decoder.get_chunk_type() {
+        ChunkType::Strip => (Tag::StripOffsets, Tag::StripByteCounts),
+        ChunkType::Tile => (Tag::TileOffsets, Tag::TileByteCounts),
+    };
+    let (offsets, lengths) =
+        (decoder.get_tag_u64_vec(offsets).map_err(error)?, decoder.get_tag_u64_vec(lengths).map_err(error)?);
+    let is_cut =
+        offsets.iter().zip(lengths).any(|(offset, length)| offset.saturating_add(length) > input.length);
+    let bits =
+        decoder.get_tag_u16_vec(Tag::BitsPerSample).map_or(1, |bits| bits.into_iter().map(u64::from).sum());
+    // LZW reaches about 2,700 to 1. Fax coding, which is for one bit a pixel, does better still.
+    let needed =
+        if bits > 1 { (u64::from(width) * u64::from(height)).saturating_mul(bits) / (8 * 2700) } else { 0 };
+    if is_cut || input.length < needed {
+        return Err(Error::truncated());
+    }
+    Ok(input.reader.rewind()?)
+}
+
+/// Call [`check_complete`] first.
 pub fn decode(input: &mut Input) -> Result<Frame> {
     input.reader.rewind()?;
     let mut decoder = open(&mut input.reader)?;
-    let (width, height) = decoder.dimensions().map_err(error)?;
-    check_claim(width as usize, height as usize, ImageFormat::Tiff, input.length)?;
     let orientation = decoder.find_tag_unsigned(Tag::Orientation).ok().flatten();
     let interpretation = decoder.get_tag_unsigned(Tag::PhotometricInterpretation).map_err(error)?;
     let is_palette =

@@ -105,6 +105,14 @@ fn a_header_is_checked_against_the_limit_and_the_files_length() {
     let size = jpeg.windows(2).position(|marker| marker == [0xff, 0xc0]).unwrap() + 5;
     jpeg[size..size + 4].copy_from_slice(&[0x1f, 0x40, 0x1f, 0x40]);
     refuses(read_frame, jpeg, "cannot hold 8000 x 8000");
+
+    // Width, height and rows in a strip, each as the one long integer of its tag.
+    let mut tiff = fs::read(fixture("frames/rgb-255-float.tif")).unwrap();
+    for tag in [0x00, 0x01, 0x16] {
+        let value = tiff.windows(8).position(|entry| entry == [tag, 1, 4, 0, 1, 0, 0, 0]).unwrap() + 8;
+        tiff[value..value + 4].copy_from_slice(&8000_u32.to_le_bytes());
+    }
+    refuses(read_frame, tiff, "truncated");
 }
 
 #[test]

@@ -7,9 +7,9 @@ mod probe;
 
 use std::{
     ffi::OsString,
-    io::{self, Read},
+    io::{self, BufRead, BufReader},
     path::{Path, PathBuf},
-    process::{Child, Command, Stdio},
+    process::{Child, ChildStderr, Command, Stdio},
     thread::{self, JoinHandle},
 };
 
@@ -19,12 +19,9 @@ pub use probe::Video;
 
 use crate::{Error, error::Result};
 
-/// How much of ffmpeg's complaints is kept.
-const MESSAGE_BYTES: u64 = 4096;
-
 fn command() -> Command {
     let mut command = Command::new("ffmpeg");
-    command.args(["-nostdin", "-loglevel", "error"]).env("AV_LOG_FORCE_NOCOLOR", "1");
+    command.args(["-nostdin", "-loglevel", "repeat+error"]).env("AV_LOG_FORCE_NOCOLOR", "1");
     command.stdin(Stdio::null()).stdout(Stdio::null());
     command
 }
@@ -39,7 +36,7 @@ fn as_file(path: &Path) -> OsString {
 /// A running ffmpeg, which is ended when this is dropped.
 struct Process {
     child: Child,
-    messages: Option<JoinHandle<Vec<u8>>>,
+    messages: Option<JoinHandle<Vec<String>>>,
     /// The file that errors are about.
     path: PathBuf,
 }
@@ -50,15 +47,7 @@ impl Process {
             io::ErrorKind::NotFound => Error::FfmpegMissing,
             _ => Error::Ffmpeg { path: path.to_owned(), cause: format!("could not be started: {error}") },
         })?;
-        // Drained to the end: ffmpeg would block for ever on a full pipe.
-        let messages = child.stderr.take().map(|mut stderr| {
-            thread::spawn(move || {
-                let mut start = Vec::new();
-                let _ = stderr.by_ref().take(MESSAGE_BYTES).read_to_end(&mut start);
-                let _ = io::copy(&mut stderr, &mut io::sink());
-                start
-            })
-        });
+        let messages = child.stderr.take().map(|stderr| thread::spawn(|| first_complaints(stderr)));
         Ok(Self { child, messages, path: path.to_owned() })
     }
 
@@ -81,17 +70,30 @@ impl Process {
         let _ = self.child.wait();
     }
 
-    /// The first lines of an ended process, without the `[h264 @ 0x55d0]` or the name before each.
+    /// What an ended process complained of.
     fn complaints(&mut self) -> String {
-        let bytes = self.messages.take().and_then(|thread| thread.join().ok()).unwrap_or_default();
-        let text =
-            String::from_utf8_lossy(&bytes).replace(&format!("{}: ", as_file(&self.path).display()), "");
-        let lines = text.lines().map(|line| match line.split_once("] ") {
-            Some((source, rest)) if source.starts_with('[') => rest.trim(),
-            _ => line.trim(),
-        });
-        lines.filter(|line| !line.is_empty()).take(2).collect::<Vec<_>>().join("; ")
+        let lines = self.messages.take().and_then(|thread| thread.join().ok()).unwrap_or_default();
+        lines.join("; ").replace(&format!("{}: ", as_file(&self.path).display()), "")
     }
+}
+
+/// Reads to the end, since ffmpeg would block for ever on a full pipe, and keeps the first two
+/// messages without the `[h264 @ 0x55d0]` before them.
+fn first_complaints(stderr: ChildStderr) -> Vec<String> {
+    let mut kept = Vec::new();
+    for line in BufReader::new(stderr).split(b'\n').map_while(io::Result::ok) {
+        let line = String::from_utf8_lossy(&line);
+        let mut message = line.trim();
+        while let Some((_, rest)) = message.strip_prefix('[').and_then(|tagged| tagged.split_once("] ")) {
+            message = rest;
+        }
+        // At a variable frame rate two frames can round to one time. Both still arrive.
+        let harmless = message.is_empty() || message.contains("monotonic");
+        if kept.len() < 2 && !harmless && !kept.iter().any(|earlier| earlier == message) {
+            kept.push(message.to_owned());
+        }
+    }
+    kept
 }
 
 impl Drop for Process {
