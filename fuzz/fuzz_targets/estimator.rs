@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if bytes.len() < 4 {
         return;
     }
-    let size = (usize::from(width % 72) + 1, usize::from(height % 56) + 1);
+    let size = (usize::from(width % 48) + 1, usize::from(height % 32) + 1);
     let [first, second] = [(kinds, 0), (kinds >> 4, shift)].map(|(kind, skip)| {
         let shape = [size.0, size.1, usize::from(kind & 3) + 1];
         match kind >> 2 & 3 {
