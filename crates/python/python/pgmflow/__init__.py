@@ -1,0 +1,46 @@
+"""Dense optical flow on the CPU.
+
+    flow = pgmflow.estimate(first, second)  # height x width x 2, float32
+
+`flow[y, x]` is `(u, v)`: pixel `(x, y)` of the first frame lies at `(x + u, y + v)` in the second.
+"""
+
+from . import _native
+from ._estimator import PRESETS, Analysis, Estimator, estimate
+from ._fields import auto_scale, color_flow, resize_flow, sample, warp
+from ._files import read_flow, read_frame, read_matches, write_flow, write_frame, write_matches
+from ._job import Job, Summary
+from ._metrics import MatchScore, OcclusionScore, Score, error_map, score, score_matches, score_occlusion
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "PRESETS",
+    "Analysis",
+    "Estimator",
+    "Job",
+    "MatchScore",
+    "OcclusionScore",
+    "Score",
+    "Summary",
+    "auto_scale",
+    "color_flow",
+    "error_map",
+    "estimate",
+    "read_flow",
+    "read_frame",
+    "read_matches",
+    "resize_flow",
+    "sample",
+    "score",
+    "score_matches",
+    "score_occlusion",
+    "warp",
+    "write_flow",
+    "write_frame",
+    "write_matches",
+]
+
+# Pickles name a class by its module, and the private modules may be renamed.
+for _public in (Analysis, Estimator, Job, MatchScore, OcclusionScore, Score, Summary):
+    _public.__module__ = __name__

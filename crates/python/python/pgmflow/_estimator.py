@@ -1,0 +1,158 @@
+"""From two frames to flow."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._checks import Floats, Mask, PathLike, as_edges, as_matches, whole_number
+from ._config import ConfigLike, file_and_toml
+from ._frames import FrameLike, as_pair
+
+PRESETS: tuple[str, ...] = tuple(_native.presets())
+"""The name of every preset."""
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Flow in both directions, and how far it can be trusted."""
+
+    flow: Floats
+    """From the first frame to the second: what `estimate` gives."""
+    backward: Floats
+    """From the second frame to the first."""
+    occlusion: Mask
+    """True where a pixel of the first frame is hidden in the second, or has left it."""
+    confidence: Floats
+    """From 0 to 1; higher is surer. It ranks pixels and is no probability."""
+
+
+class Estimator:
+    """Estimates flow with fixed settings, and keeps its working memory from call to call.
+
+    A frame is an array (height x width, or with 1 to 4 channels last), a PIL image or a path. Pass
+    `bgr=True` for OpenCV's arrays. Calls release the GIL. An estimator may be shared by threads,
+    inherited by a forked process and pickled, and its results never depend on earlier calls.
+
+    Args:
+        preset: One of `PRESETS`.
+        tuning: "sintel", "kitti" or "middlebury": EpicFlow's settings, for a `pgm-*` preset.
+        config: Parameters to lay over the preset: a dict, nested or with dotted keys, or a TOML file.
+        seed: The seed of the random search; a fixed one by default.
+        threads: How many threads a call uses; all cores by default. The result is the same for any.
+    """
+
+    def __init__(
+        self,
+        preset: str = "balanced",
+        *,
+        tuning: str | None = None,
+        config: ConfigLike | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+    ) -> None:
+        if not isinstance(preset, str):
+            raise TypeError(f"`preset` must be one of {', '.join(PRESETS)}, not {type(preset).__name__}")
+        seed = None if seed is None else whole_number(seed, "seed", 0, 2**64 - 1)
+        threads = None if threads is None else whole_number(threads, "threads", 1, 1024)
+        self._native = _native.Estimator(preset, tuning, *file_and_toml(config), seed, threads)
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """A copy of every parameter, in the form that the `config` argument takes."""
+        return dict(json.loads(self._native.to_json()))
+
+    @property
+    def threads(self) -> int | None:
+        """The number of threads, or None for all cores."""
+        return self._native.threads
+
+    @property
+    def timings(self) -> dict[str, float]:
+        """The seconds that each stage took in the last call."""
+        return dict(self._native.timings())
+
+    def estimate(self, first: FrameLike, second: FrameLike, *, bgr: bool = False) -> Floats:
+        """The flow from `first` to `second`: height x width x 2, float32, finite everywhere."""
+        with as_pair(first, second, bgr) as frames:
+            return self._native.estimate(frames)
+
+    def analyze(self, first: FrameLike, second: FrameLike, *, bgr: bool = False) -> Analysis:
+        """Flow in both directions with occlusion and confidence, in a little over twice the time."""
+        with as_pair(first, second, bgr) as frames:
+            return Analysis(*self._native.analyze(frames))
+
+    def find_matches(self, first: FrameLike, second: FrameLike, *, bgr: bool = False) -> Floats:
+        """The sparse matches alone: N x 4, one `x1 y1 x2 y2` a row."""
+        with as_pair(first, second, bgr) as frames:
+            return self._native.find_matches(frames)
+
+    def interpolate(
+        self,
+        first: FrameLike,
+        second: FrameLike,
+        matches: ArrayLike,
+        *,
+        edges: ArrayLike | PathLike | None = None,
+        refine: bool = True,
+        bgr: bool = False,
+    ) -> Floats:
+        """Dense flow from matches that were found elsewhere.
+
+        Args:
+            matches: One `x1 y1 x2 y2` a row; further columns are ignored. Those that are not finite
+                or lie outside the frames are dropped with a warning, and at least one must be left.
+            edges: Your own edges of the first frame, height x width: floats from 0 to 1, flags, a
+                uint8 or uint16 picture with white edges, or a file.
+            refine: Whether the variational refinement follows.
+        """
+        rows = as_matches(matches)
+        with as_pair(first, second, bgr) as frames:
+            height, width = frames[0].pixels.shape[:2]
+            strengths = None if edges is None else as_edges(edges, width, height)
+            flow, used = self._native.interpolate(frames, rows, strengths, bool(refine))
+        if used < len(rows):
+            warnings.warn(
+                f"dropped {len(rows) - used} of {len(rows)} matches that are not finite or lie outside "
+                f"the frames of {width} x {height}",
+                stacklevel=2,
+            )
+        return flow
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The config holds every parameter and its own format version.
+        state = {**vars(self), "config": self._native.to_toml(), "threads": self.threads}
+        del state["_native"]
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        config, threads = state.pop("config"), state.pop("threads")
+        vars(self).update(state, _native=_native.Estimator("balanced", None, None, config, None, threads))
+
+
+def estimate(
+    first: FrameLike,
+    second: FrameLike,
+    preset: str = "balanced",
+    *,
+    bgr: bool = False,
+    threads: int | None = None,
+) -> Floats:
+    """The flow from `first` to `second`: height x width x 2, float32, finite everywhere.
+
+    The `Estimator` behind the last call is kept for the next, with its working memory. Make your own
+    to set more parameters, or to decide when that memory is freed.
+    """
+    return _last_estimator(preset, threads).estimate(first, second, bgr=bgr)
+
+
+@lru_cache(maxsize=1, typed=True)
+def _last_estimator(preset: str, threads: int | None) -> Estimator:
+    return Estimator(preset, threads=threads)

@@ -1,0 +1,51 @@
+"""Files. Readers go by content and writers by extension; a file appears whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._checks import Floats, PathLike, as_flow, as_matches
+from ._frames import FrameLike, as_frame
+
+
+def read_frame(path: PathLike) -> NDArray[Any]:
+    """Reads a PNG, JPEG, TIFF, BMP, PNM, WebP or EXR picture, upright and in the depth of the file.
+
+    Grey is height x width; colour has its channels last, red first.
+    """
+    pixels = _native.read_frame(path)
+    return pixels[..., 0] if pixels.shape[2] == 1 else pixels
+
+
+def write_frame(path: PathLike, frame: FrameLike, *, bgr: bool = False) -> None:
+    """Writes a .png, .jpg, .tif, .bmp, .ppm, .pgm, .webp or .exr picture."""
+    _native.write_frame(path, as_frame(frame, "the frame", bgr))
+
+
+def read_flow(path: PathLike) -> Floats:
+    """Reads a .flo, KITTI .png, .npy or .pfm file as height x width x 2. Unknown pixels are NaN."""
+    return _native.read_flow(path)
+
+
+def write_flow(path: PathLike, flow: ArrayLike) -> None:
+    """Writes a .flo, KITTI .png, .npy or .pfm file. KITTI's clamps at 512 px, with a warning."""
+    clamped = _native.write_flow(path, as_flow(flow))
+    if clamped:
+        warnings.warn(
+            f"{os.fspath(path)}: {clamped} vector(s) were clamped to the format's 512 px", stacklevel=2
+        )
+
+
+def read_matches(path: PathLike) -> Floats:
+    """Reads text or CSV with one `x1 y1 x2 y2` a line, as N x 4."""
+    return _native.read_matches(path)
+
+
+def write_matches(path: PathLike, matches: ArrayLike) -> None:
+    """Writes one `x1 y1 x2 y2` a line."""
+    _native.write_matches(path, as_matches(matches))

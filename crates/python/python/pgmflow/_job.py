@@ -1,0 +1,89 @@
+"""Flow for a whole clip."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
+
+from . import _native
+from ._checks import PathLike, check_scale, whole_number
+from ._estimator import Estimator
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """What a `Job` did. All went well if `problems` is empty."""
+
+    written: int = 0
+    """Pairs that this run wrote."""
+    skipped: int = 0
+    """Pairs that were finished already."""
+    failed: int = 0
+    """Pairs that could not be estimated."""
+    problems: list[str] = field(default_factory=list)
+    """A line for each bad frame, and for any damage to the clip."""
+    ignored: list[Path] = field(default_factory=list)
+    """Pictures in the folder that were not taken as frames, because only they have no number."""
+    clamped: int = 0
+    """Vectors that were cut to the range of the flow format."""
+    scale: float | None = None
+    """The length in pixels that full saturation stands for, if colours were drawn."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A clip, an output folder, and what to write there: the files of the command `pgmflow video`."""
+
+    clip: PathLike
+    """A video file, which needs ffmpeg, or a folder of pictures, taken in numeric order."""
+    output: PathLike
+    """The folder for the flow files, each named as its pair's first frame."""
+    _: KW_ONLY
+    format: str = "flo"
+    """One of flo, png (KITTI's), npy and pfm."""
+    start: int = 0
+    """The first frame to use, counted from 0."""
+    stop: int | None = None
+    """The first frame not to use."""
+    step: int = 1
+    """How many frames each flow spans."""
+    max_side: int | None = None
+    """Estimates on frames shrunk to this longer side. The results keep the full size."""
+    shard: tuple[int, int] | None = None
+    """`(i, n)` does part `i` of `n`, counted from 0 or from 1."""
+    backward: bool = False
+    """Also writes the flow from each second frame to its first, in `backward/`."""
+    occlusion: bool = False
+    """Also writes masks in `occlusion/`."""
+    confidence: bool = False
+    """Also writes pictures in `confidence/`."""
+    color: PathLike | None = None
+    """Also draws the flow in colour on one scale, as a video file or a folder of pictures."""
+    scale: float | None = None
+    """The length that gets full saturation; by default enough for nine pairs in ten."""
+    overwrite: bool = False
+    """Deletes results of other frames or settings from `output`, where the job would otherwise refuse."""
+
+    def __post_init__(self) -> None:
+        whole_number(self.start, "start", 0)
+        whole_number(self.step, "step", 1)
+        if self.stop is not None:
+            whole_number(self.stop, "stop", self.start + self.step + 1, 2**63 - 1)
+        if self.max_side is not None:
+            whole_number(self.max_side, "max_side", 1)
+        for number in self.shard or ():
+            whole_number(number, "shard", 0)
+        check_scale(self.scale)
+        # A wrong option shows here, not later on every worker of a cluster.
+        _native.Job(self)
+
+    def run(
+        self, estimator: Estimator | None = None, *, progress: Callable[[int, int], object] | None = None
+    ) -> Summary:
+        """Does the pairs that are not finished yet, so it is safe to run again.
+
+        A bad frame costs only its own pairs and is listed in `Summary.problems`. A clip that cannot
+        be opened and a failed write raise. `progress(done, total)` is called after each pair.
+        """
+        return Summary(**_native.Job(self).run((estimator or Estimator())._native, progress))
