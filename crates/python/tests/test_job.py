@@ -63,6 +63,13 @@ def test_a_wrong_option_is_refused_when_the_job_is_made(option):
         Job("clip", "out", **option)
 
 
+def test_a_wrong_type_is_named():
+    with pytest.raises(TypeError, match=r"`clip` has a wrong type: .*PathLike"):
+        Job(3, "out")
+    with pytest.raises(TypeError, match=r"expected pgmflow\.Estimator"):
+        Job("clip", "out").run("fast")
+
+
 @pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
 def test_a_video_file_gives_a_flow_for_each_pair(tmp_path):
     clip, video = save_clip(tmp_path / "clip", 6), tmp_path / "clip.mkv"

@@ -137,6 +137,12 @@ class Estimator:
         vars(self).update(state, _native=_native.Estimator("balanced", None, None, config, None, threads))
 
 
+def or_default(estimator: Estimator | None) -> Estimator:
+    if not isinstance(estimator, Estimator | None):
+        raise TypeError(f"expected pgmflow.Estimator(preset), not {type(estimator).__name__}")
+    return estimator or Estimator()
+
+
 def estimate(
     first: FrameLike,
     second: FrameLike,

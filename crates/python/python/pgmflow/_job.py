@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import _native
 from ._checks import PathLike, check_scale, whole_number
-from ._estimator import Estimator
+from ._estimator import Estimator, or_default
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +76,13 @@ class Job:
             whole_number(number, "shard", 0)
         check_scale(self.scale)
         # A wrong option shows here, not later on every worker of a cluster.
-        _native.Job(self)
+        try:
+            _native.Job(self)
+        except TypeError as error:
+            # The message ends with the field's name, and its cause says what was expected.
+            raise TypeError(
+                f"`{str(error).rpartition('.')[2]}` has a wrong type: {error.__cause__}"
+            ) from None
 
     def run(
         self, estimator: Estimator | None = None, *, progress: Callable[[int, int], object] | None = None
@@ -86,4 +92,4 @@ class Job:
         A bad frame costs only its own pairs and is listed in `Summary.problems`. A clip that cannot
         be opened and a failed write raise. `progress(done, total)` is called after each pair.
         """
-        return Summary(**_native.Job(self).run((estimator or Estimator())._native, progress))
+        return Summary(**_native.Job(self).run(or_default(estimator)._native, progress))

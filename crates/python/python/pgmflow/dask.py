@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from ._checks import whole_number
-from ._estimator import Estimator
+from ._estimator import Estimator, or_default
 from ._job import Job, Summary
 
 try:
@@ -53,7 +53,7 @@ def run(
     shards = None if shards is None else whole_number(shards, "shards", 1)
     if not jobs:
         return []
-    estimator = copy.copy(estimator or Estimator())
+    estimator = copy.copy(or_default(estimator))
     # A worker runs as many tasks at once as it has cores.
     estimator.__setstate__({**estimator.__getstate__(), "threads": estimator.threads or 1})
 
