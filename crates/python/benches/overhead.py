@@ -39,7 +39,8 @@ def main() -> None:
     forms = {
         "packed": pair,
         "cropped": [frame[1:, 1:] for frame in pair],
-        "last axis reversed": [frame[..., ::-1] for frame in pair],
+        "channels reversed": [frame[..., ::-1] for frame in pair],
+        "mirrored": [frame[:, ::-1] for frame in pair],
         "float32": [frame.astype(np.float32) for frame in pair],
     }
     print("| preset | frames | in Rust | added | share |\n|---|---|---|---|---|")

@@ -70,7 +70,10 @@ def as_frame(value: object, name: str, bgr: bool = False) -> Frame:
 @contextmanager
 def as_pair(first: object, second: object, bgr: bool) -> Iterator[tuple[Frame, Frame]]:
     """Gives both frames, and adds the names of their files to an error about them."""
-    frames = as_frame(first, "the first frame", bgr), as_frame(second, "the second frame", bgr)
+    frames = (
+        _in_either_order(first, "the first frame", bgr),
+        _in_either_order(second, "the second frame", bgr),
+    )
     try:
         yield frames
     except ValueError as error:
@@ -79,6 +82,13 @@ def as_pair(first: object, second: object, bgr: bool) -> Iterator[tuple[Frame, F
         if files:
             raise ValueError(f"{error} ({', '.join(files)})") from None
         raise
+
+
+def _in_either_order(value: object, name: str, bgr: bool) -> Frame:
+    """The usual `image[..., ::-1]` needs no copy: it is the other channel order of a packed array."""
+    if isinstance(value, np.ndarray) and value.shape[2:] == (3,) and value.strides[2] < 0:
+        return as_frame(value[..., ::-1], name, not bgr)
+    return as_frame(value, name, bgr)
 
 
 def _sample_type(array: NDArray[Any], name: str) -> type[np.generic]:
