@@ -97,3 +97,96 @@ fn widened(mut taps: Vec<f32>, size: usize) -> Vec<f32> {
     }
     taps
 }
+
+#[cfg(test)]
+mod tests {
+    use pgmflow_core::support::random_bits;
+
+    use super::*;
+
+    fn compute(image: View<'_, u8>, params: GradientParams, space: ColorSpace, simd: Simd) -> Plane<u8> {
+        let (mut gradients, mut out) = (Gradients::new(params).unwrap(), Plane::default());
+        gradients.set_simd(simd);
+        gradients.compute(image, space, &mut out).unwrap();
+        out
+    }
+
+    #[test]
+    fn every_instruction_set_gives_the_textbook_sobel_in_each_encoding() {
+        let kernels: [(&[f64], &[f64]); 3] = [
+            (&[1., 2., 1.], &[-1., 0., 1.]),
+            (&[1., 4., 6., 4., 1.], &[-1., -2., 0., 2., 1.]),
+            (&[1., 6., 15., 20., 15., 6., 1.], &[-1., -4., -5., 0., 5., 4., 1.]),
+        ];
+        // Rows 250 bytes apart, with noise between them too.
+        let buffer: Vec<u8> = (0..250 * 19).map(|index| (random_bits(1, index, 0) % 97) as u8).collect();
+        for (width, height) in [(1, 1), (2, 19), (71, 18)] {
+            let image = View::with_stride(&buffer, width, height, 3, 250).unwrap();
+            for (smooth, derive) in kernels {
+                let size = smooth.len();
+                let sobel = |x: usize, y: usize, channel: usize, across: &[f64], down: &[f64]| {
+                    let at = |base: usize, tap: usize, size_of_axis: usize| {
+                        (base + tap).saturating_sub(size / 2).min(size_of_axis - 1)
+                    };
+                    let term = |i: usize, j: usize| {
+                        across[i]
+                            * down[j]
+                            * f64::from(image.pixel(at(x, i, width), at(y, j, height))[channel])
+                    };
+                    (0..size * size).map(|tap| term(tap % size, tap / size)).sum::<f64>()
+                        / 2_f64.powi(2 * size as i32 - 3)
+                };
+                for encoding in [Encoding::Linear, Encoding::Root, Encoding::Sign] {
+                    let params = GradientParams { sobel_size: size, encoding, gain: 20.0, dead_zone: 0.5 };
+                    let encode = |g: f64| {
+                        let size = match encoding {
+                            Encoding::Linear => g.abs(),
+                            Encoding::Root => g.abs().sqrt(),
+                            Encoding::Sign => f64::from(u8::from(g.abs() > 0.5)),
+                        };
+                        128.0 + (20.0 * size).min(127.0).copysign(g)
+                    };
+                    for simd in Simd::available() {
+                        let found = compute(image, params, ColorSpace::Rgb, simd);
+                        for (index, pair) in found.as_slice().chunks(2).enumerate() {
+                            let (x, y, channel) = (index / 3 % width, index / 3 / width, index % 3);
+                            let expected =
+                                [sobel(x, y, channel, derive, smooth), sobel(x, y, channel, smooth, derive)]
+                                    .map(encode);
+                            assert!(
+                                (0..2).all(|axis| (f64::from(pair[axis]) - expected[axis]).abs() <= 0.501),
+                                "{params:?} on {simd} at {x}, {y}"
+                            );
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_grey_picture_has_no_gradient_in_its_colour_channels() {
+        let grey = (0..40 * 9).flat_map(|index| [random_bits(2, index, 0) as u8; 3]).collect();
+        let image = Plane::from_vec(grey, 40, 9, 3).unwrap();
+        let params = GradientParams { encoding: Encoding::Sign, dead_zone: 0.0, ..GradientParams::default() };
+        for space in [ColorSpace::Lab, ColorSpace::YCrCb] {
+            let found = compute(image.view(), params, space, Simd::detect());
+            assert!(found.as_slice().chunks(6).all(|pixel| pixel[2..] == [128; 4]), "{space:?}");
+            assert!(found.as_slice().iter().any(|&value| value != 128));
+        }
+    }
+
+    #[test]
+    fn an_even_kernel_and_two_channels_are_refused() {
+        assert_eq!(
+            Gradients::new(GradientParams { sobel_size: 4, ..GradientParams::default() }).unwrap_err().name(),
+            "sobel_size"
+        );
+        let result = Gradients::new(GradientParams::default()).unwrap().compute(
+            Plane::new(3, 3, 2).view(),
+            ColorSpace::Rgb,
+            &mut Plane::default(),
+        );
+        assert!(matches!(result, Err(LayoutError::Channels { found: 2, .. })));
+    }
+}

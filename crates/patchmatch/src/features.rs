@@ -4,11 +4,14 @@ use pgmflow_core::{Simd, View};
 use crate::cost::CHUNK;
 use crate::params::MAX_RADIUS;
 
+/// Repeated pixels on each side: those of the largest patch, one pixel outside the frame.
+const BORDER: usize = MAX_RADIUS + 1;
+
 /// A feature image laid out for patch comparison: its border pixels are repeated, so that every
 /// pixel has a whole patch.
 #[derive(Clone)]
 pub struct Features {
-    bytes: Vec<u8>,
+    pub(crate) bytes: Vec<u8>,
     pub(crate) width: usize,
     pub(crate) height: usize,
     pub(crate) channels: usize,
@@ -26,13 +29,13 @@ impl Features {
     /// Replaces the content and keeps the allocation.
     pub fn load(&mut self, image: View<'_, u8>) {
         let (width, height, channels) = (image.width(), image.height(), image.channels());
-        let margin = MAX_RADIUS * channels;
+        let margin = BORDER * channels;
         // Vector loads read past the end of a patch row, by less than a chunk.
         let stride = width * channels + 2 * margin + CHUNK;
         (self.width, self.height, self.channels, self.stride) = (width, height, channels, stride);
-        self.bytes.resize(stride * (height + 2 * MAX_RADIUS), 0);
+        self.bytes.resize(stride * (height + 2 * BORDER), 0);
         for_each_row(Simd::PORTABLE, &mut self.bytes, stride, |y, out| {
-            let row = image.row(y.saturating_sub(MAX_RADIUS).min(height - 1));
+            let row = image.row(y.saturating_sub(BORDER).min(height - 1));
             let end = margin + row.len();
             out[margin..end].copy_from_slice(row);
             for index in 0..margin {
@@ -47,10 +50,9 @@ impl Features {
         (self.width, self.height)
     }
 
-    /// The bytes from `left` pixels left of and `up` rows above a pixel, onwards.
-    #[inline(always)]
-    pub(crate) fn corner(&self, x: usize, y: usize, left: usize, up: usize) -> &[u8] {
-        &self.bytes[(y + MAX_RADIUS - up) * self.stride + (x + MAX_RADIUS - left) * self.channels..]
+    /// Where the pixel `left` columns left of and `up` rows above pixel (0, 0) begins.
+    pub(crate) fn origin(&self, left: usize, up: usize) -> usize {
+        (BORDER - up) * self.stride + (BORDER - left) * self.channels
     }
 }
 

@@ -48,8 +48,8 @@ pub(crate) fn describe(
                 for (index, strip) in strips.iter_mut().enumerate() {
                     strip.fill(0);
                     for line in index * quarter..(index + 1) * quarter {
-                        // The last line of the largest patch lies one past the border rows.
-                        let bytes = features.corner(0, y + line.min(2 * reach), reach, reach);
+                        let bytes =
+                            &features.bytes[features.origin(reach, reach) + (y + line) * features.stride..];
                         strip
                             .iter_mut()
                             .zip(bytes)

@@ -38,7 +38,7 @@ impl KdTree {
 
     /// The indices of the points in the leaf where `key` falls.
     #[inline]
-    pub(crate) fn leaf(&self, key: &[i16]) -> impl Iterator<Item = usize> {
+    pub(crate) fn leaf(&self, key: &[i16]) -> impl Iterator<Item = u32> {
         let (mut first, mut leaves) = (0, self.splits.len());
         while leaves > 1 {
             let lower = leaves / 2;
@@ -47,7 +47,7 @@ impl KdTree {
             (first, leaves) =
                 std::hint::select_unpredictable(upper, (first + lower, leaves - lower), (first, lower));
         }
-        self.points[first * LEAF..].iter().take(LEAF).map(|&point| point as u32 as usize)
+        self.points[first * LEAF..].iter().take(LEAF).map(|&point| point as u32)
     }
 }
 

@@ -18,13 +18,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod column;
 mod cost;
 mod features;
 mod hadamard;
 mod kd_tree;
 mod matcher;
+mod minimum;
 mod params;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 pub use features::Features;
 pub use matcher::PatchMatch;

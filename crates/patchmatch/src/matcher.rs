@@ -2,10 +2,10 @@ use pgmflow_core::support::check_same_size;
 use pgmflow_core::{Lattice, LayoutError, Match, OffsetField, ParameterError, Plane, Simd};
 use rayon::prelude::*;
 
-use crate::cost::{Patch, PatchCost};
+use crate::cost::PatchCost;
 use crate::kd_tree::KdTree;
-use crate::sweep::{Node, Sweeps, shifted};
-use crate::{Features, Metric, SearchParams, hadamard};
+use crate::sweep::Sweeps;
+use crate::{Features, SearchParams, hadamard, minimum};
 
 /// Finds and improves an [`OffsetField`] from one feature image to another, reusing its scratch memory.
 #[derive(Debug)]
@@ -59,20 +59,24 @@ impl PatchMatch {
         hadamard::describe(second, stored, self.params.radius, self.simd, &mut self.keys);
         self.tree.build(&self.keys);
         hadamard::describe(first, nodes, self.params.radius, self.simd, &mut self.keys);
-        let (tree, keys, stored_columns) = (&self.tree, &self.keys, stored.columns());
+        let (tree, keys, stored_columns) = (&self.tree, &self.keys, stored.columns() as u32);
         field.as_mut_slice().par_chunks_mut(nodes.columns()).enumerate().for_each(|(row, offsets)| {
             for (column, (offset, key)) in
                 offsets.iter_mut().zip(keys.row(row).chunks_exact(keys.channels())).enumerate()
             {
                 let (x, y) = nodes.pixel(column, row);
-                let (patch, mut node) = (cost.patch((x, y)), Node::UNSET);
-                node.offer(&patch, [0, 0]);
-                node.offer(&patch, *offset);
-                for point in tree.leaf(key) {
-                    let (to_x, to_y) = stored.pixel(point % stored_columns, point / stored_columns);
-                    node.offer(&patch, [to_x.wrapping_sub(x) as i16, to_y.wrapping_sub(y) as i16]);
+                let patch = cost.patch((x, y));
+                let mut best = (patch.cost([0, 0]), [0, 0]);
+                let in_leaf = tree.leaf(key).map(|point| {
+                    let (to_x, to_y) =
+                        stored.pixel((point % stored_columns) as usize, (point / stored_columns) as usize);
+                    [to_x.wrapping_sub(x) as i16, to_y.wrapping_sub(y) as i16]
+                });
+                for candidate in std::iter::once(*offset).chain(in_leaf) {
+                    let cost = patch.cost(candidate);
+                    best = std::hint::select_unpredictable(cost < best.0, (cost, candidate), best);
                 }
-                *offset = node.offset;
+                *offset = best.1;
             }
         });
         Ok(())
@@ -88,12 +92,13 @@ impl PatchMatch {
         seed: u64,
     ) -> Result<(), LayoutError> {
         let cost = self.cost(first, second, field)?;
-        self.sweeps.run(&cost, &self.params, field, seed);
+        self.sweeps.run(&cost, &self.params, self.simd, field, seed);
         Ok(())
     }
 
     /// Moves the second point of each match by up to half a pixel, to the minimum of a curve through
-    /// the costs around it. Both points are first rounded to whole pixels.
+    /// the costs around it. Both points are first rounded to whole pixels. The match's
+    /// [weight](Match::weight) is scaled by how sharp that minimum is in its flattest direction.
     pub fn add_subpixel(
         &self,
         first: &Features,
@@ -114,28 +119,11 @@ impl PatchMatch {
             };
             let (from, to) = (whole(found.first()), whole(found.second()));
             let patch = cost.patch((from[0] as usize, from[1] as usize));
-            let fraction = subpixel(&patch, [to[0] - from[0], to[1] - from[1]], self.params.metric);
-            *found = Match::new(from.map(f32::from), [0, 1].map(|axis| f32::from(to[axis]) + fraction[axis]));
+            let (fraction, weight) =
+                minimum::examine(&patch, [to[0] - from[0], to[1] - from[1]], &self.params, cost.values());
+            *found = Match::new(from.map(f32::from), [0, 1].map(|axis| f32::from(to[axis]) + fraction[axis]))
+                .with_weight(weight * found.weight());
         });
         Ok(())
     }
-}
-
-#[inline(always)]
-fn subpixel(patch: &Patch<'_>, offset: [i16; 2], metric: Metric) -> [f32; 2] {
-    let cost = |step: [i16; 2]| patch.cost(shifted(offset, step), u32::MAX);
-    let centre = cost([0, 0]);
-    [[1, 0], [0, 1]].map(|[dx, dy]| {
-        let (before, after) = (cost([-dx, -dy]), cost([dx, dy]));
-        if centre == 0 || before == u32::MAX || after == u32::MAX {
-            return 0.0;
-        }
-        let (before, centre, after) = (before as f32, centre as f32, after as f32);
-        // Squared costs rise as a parabola around the minimum, absolute ones as a V.
-        let steepness = match metric {
-            Metric::Squared => before + after - 2.0 * centre,
-            Metric::Absolute => before.max(after) - centre,
-        };
-        if steepness > 0.0 { (0.5 * (before - after) / steepness).clamp(-0.5, 0.5) } else { 0.0 }
-    })
 }

@@ -36,6 +36,8 @@ pub struct SearchParams {
     pub descent_steps: usize,
     /// The kd-tree holds the patch of every so many pixels in x and y, 1 to 8.
     pub tree_step: usize,
+    /// The change in a feature, for one pixel of offset, that is too faint to trust a match on; 0.001 to 100.
+    pub noise: f32,
 }
 
 impl Default for SearchParams {
@@ -49,6 +51,7 @@ impl Default for SearchParams {
             random_grid: 1,
             descent_steps: 0,
             tree_step: 1,
+            noise: 0.2,
         }
     }
 }
@@ -61,6 +64,7 @@ impl SearchParams {
         check_range("random_radius", self.random_radius, 0..=1024)?;
         check_range("random_grid", self.random_grid, 1..=16)?;
         check_range("descent_steps", self.descent_steps, 0..=16)?;
+        check_range("noise", self.noise, 0.001..=100.0)?;
         check_range("tree_step", self.tree_step, 1..=8)
     }
 }

@@ -36,3 +36,34 @@ fn halved_mean(children: [Option<[i16; 2]>; 4]) -> Option<[i16; 2]> {
         })
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use pgmflow_core::Lattice;
+
+    use super::*;
+
+    const UNSET: [i16; 2] = OffsetField::UNSET;
+
+    fn handed(offsets: &[[i16; 2]], from: (usize, usize), to: (usize, usize)) -> Vec<[i16; 2]> {
+        let [mut source, mut target] =
+            [from, to].map(|(width, height)| OffsetField::new(Lattice::new(width, height, 1)));
+        source.as_mut_slice().copy_from_slice(offsets);
+        hand_over(&source, &mut target);
+        target.as_slice().to_vec()
+    }
+
+    #[test]
+    fn a_child_takes_its_parent_doubled() {
+        assert_eq!(
+            handed(&[[3, -1], UNSET], (2, 1), (3, 2)),
+            [[6, -2], [6, -2], UNSET, [6, -2], [6, -2], UNSET]
+        );
+    }
+
+    #[test]
+    fn a_parent_takes_half_the_mean_of_its_set_children() {
+        let children = [[4, -10], UNSET, UNSET, UNSET, [8, -12], UNSET, UNSET, UNSET];
+        assert_eq!(handed(&children, (4, 2), (2, 1)), [[3, -6], UNSET]);
+    }
+}

@@ -29,3 +29,24 @@ pub fn schedule(coarsest: usize, finest: usize, round_trips: usize) -> Vec<Visit
     }
     visits
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_record_is_dropped_where_the_descent_begins() {
+        let visits = |coarsest, finest, trips| {
+            schedule(coarsest, finest, trips)
+                .iter()
+                .map(|visit| (visit.level, visit.inherits_record))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(
+            visits(2, 0, 2),
+            [(2, false), (1, true), (2, true), (1, true), (2, true), (1, false), (0, true)]
+        );
+        assert_eq!(visits(3, 1, 0), [(3, false), (2, false), (1, true)]);
+        assert_eq!(visits(0, 0, 2), [(0, false)]);
+    }
+}

@@ -46,15 +46,14 @@ pub fn for_each_row<T: Send>(
 #[derive(Debug, Default)]
 pub struct Pool<T>(Mutex<Vec<T>>);
 
-impl<T> Pool<T> {
-    /// Makes sure that every thread of the current rayon pool finds a value.
-    pub fn provide(&mut self, make: impl FnMut() -> T) {
-        let spare = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        spare.resize_with(spare.len().max(rayon::current_num_threads()), make);
-    }
-}
-
 impl<T: Default> Pool<T> {
+    /// Makes sure that every thread of the current rayon pool finds a value that `prepare` has seen.
+    pub fn provide(&mut self, prepare: impl FnMut(&mut T)) {
+        let spare = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        spare.resize_with(spare.len().max(rayon::current_num_threads()), T::default);
+        spare.iter_mut().for_each(prepare);
+    }
+
     /// Lends a value in whatever state its last user left it.
     pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
         let spare = || self.0.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,5 +1,8 @@
 //! The cost of matching two patches.
 
+mod portable;
+#[cfg(test)]
+mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -10,28 +13,74 @@ use crate::{Features, Metric, SearchParams};
 /// Bytes in one vector load.
 pub(crate) const CHUNK: usize = 32;
 
-/// Squared costs are compared with the limit after every so many rows.
-const ROWS_PER_CHECK: usize = 4;
+/// The steps to the four nearest offsets, in the order of [`Patch::cross`].
+pub(crate) const CROSS: [[i16; 2]; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
+
+/// `CHUNK` ones and then `CHUNK` zeros: a window on it keeps the first bytes of a load.
+static KEEP: [u8; 2 * CHUNK] = {
+    let mut mask = [0; 2 * CHUNK];
+    mask.split_at_mut(CHUNK).0.copy_from_slice(&[0xFF; CHUNK]);
+    mask
+};
 
 /// Where the bytes of a patch lie, counted from its first.
 #[derive(Clone, Copy)]
 struct Shape {
     row_bytes: usize,
     rows: usize,
+    /// From one row of the patch to its next.
     stride: usize,
+    /// From a pixel to the one on its right, and to the one below.
+    pixel: usize,
+    line: usize,
 }
 
-/// Returns the exact cost if it is under `limit`, and otherwise any value from `limit` up.
-type Kernel = fn(first: &[u8], second: &[u8], shape: &Shape, limit: u32) -> u32;
+impl Shape {
+    /// The rows that the patches starting at the rows in `wanted` cover.
+    #[inline(always)]
+    fn covered(&self, wanted: u32) -> u64 {
+        let (mut covered, mut rows) = (u64::from(wanted), 1);
+        while rows < self.rows {
+            let more = rows.min(self.rows - rows);
+            (covered, rows) = (covered | covered << more, rows + more);
+        }
+        covered
+    }
+
+    /// The patches of [`CROSS`], counted from the patch one row above their middle.
+    fn cross(&self) -> [usize; 4] {
+        [self.line - self.pixel, self.line + self.pixel, 0, 2 * self.line]
+    }
+}
+
+type Kernel<T> = fn(first: &[u8], second: &[u8], shape: &Shape) -> T;
+
+struct Kernels {
+    whole: Kernel<u32>,
+    /// Writes the cost of the patch `i` rows down to `costs[i]`, for each bit `i` of `wanted`.
+    below: fn(first: &[u8], second: &[u8], shape: &Shape, wanted: u32, costs: &mut [u32]),
+    /// The costs at [`Shape::cross`].
+    cross: Kernel<[u32; 4]>,
+}
+
+fn kernels(metric: Metric, shape: &Shape, simd: Simd) -> Kernels {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(kernels) = x86::kernels(metric, shape, simd) {
+        return kernels;
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (shape, simd);
+    portable::kernels(metric)
+}
 
 /// Compares patches of one frame with patches of the other.
 pub(crate) struct PatchCost<'a> {
     first: &'a Features,
     second: &'a Features,
-    left: usize,
-    up: usize,
+    /// The first byte of the patch around pixel (0, 0).
+    origin: usize,
     shape: Shape,
-    kernel: Kernel,
+    kernels: Kernels,
 }
 
 impl<'a> PatchCost<'a> {
@@ -45,88 +94,103 @@ impl<'a> PatchCost<'a> {
         if first.channels != second.channels {
             return Err(LayoutError::Channels { found: second.channels, expected: "the first frame's" });
         }
-        let rows = 2 * params.radius / params.row_step + 1;
+        let (pixel, line, rows) = (first.channels, first.stride, 2 * params.radius / params.row_step + 1);
         let shape = Shape {
-            row_bytes: (2 * params.radius + 1) * first.channels,
+            row_bytes: (2 * params.radius + 1) * pixel,
             rows,
-            stride: params.row_step * first.stride,
+            stride: params.row_step * line,
+            pixel,
+            line,
         };
-        let up = (rows - 1) * params.row_step / 2;
-        Ok(Self {
-            first,
-            second,
-            left: params.radius,
-            up,
-            shape,
-            kernel: kernel(params.metric, &shape, simd),
-        })
+        let origin = first.origin(params.radius, (rows - 1) * params.row_step / 2);
+        Ok(Self { first, second, origin, shape, kernels: kernels(params.metric, &shape, simd) })
+    }
+
+    pub(crate) fn size(&self) -> (usize, usize) {
+        self.first.size()
+    }
+
+    /// The number of values that a cost sums over.
+    pub(crate) fn values(&self) -> usize {
+        self.shape.row_bytes * self.shape.rows
     }
 
     /// The patch around a pixel of the first frame.
     #[inline(always)]
     pub(crate) fn patch(&self, (x, y): (usize, usize)) -> Patch<'_> {
-        Patch { cost: self, bytes: self.first.corner(x, y, self.left, self.up), x, y }
+        Patch { cost: self, at: self.start(x, y), x, y }
+    }
+
+    #[inline(always)]
+    fn start(&self, x: usize, y: usize) -> usize {
+        self.origin + y * self.shape.line + x * self.shape.pixel
     }
 }
 
+/// The cost of an offset that leads out of the frame.
+pub(crate) const OUTSIDE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
 pub(crate) struct Patch<'a> {
     cost: &'a PatchCost<'a>,
-    bytes: &'a [u8],
+    at: usize,
     x: usize,
     y: usize,
 }
 
 impl Patch<'_> {
-    /// The cost of an offset, exact if under `limit`; `u32::MAX` if it leads out of the frame.
     #[inline(always)]
-    pub(crate) fn cost(&self, [dx, dy]: [i16; 2], limit: u32) -> u32 {
-        let PatchCost { second, left, up, ref shape, kernel, .. } = *self.cost;
+    fn target(&self, [dx, dy]: [i16; 2]) -> Option<(usize, usize)> {
         let (x, y) = (self.x.wrapping_add_signed(dx.into()), self.y.wrapping_add_signed(dy.into()));
-        if x >= second.width || y >= second.height {
-            return u32::MAX;
-        }
-        kernel(self.bytes, second.corner(x, y, left, up), shape, limit)
+        (x < self.cost.second.width && y < self.cost.second.height).then_some((x, y))
     }
-}
 
-fn kernel(metric: Metric, shape: &Shape, simd: Simd) -> Kernel {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(kernel) = x86::kernel(metric, shape, simd) {
-        return kernel;
+    /// Calls a kernel on this patch and its target, the latter moved up by some bytes.
+    #[inline(always)]
+    fn call<T>(
+        &self,
+        kernel: impl FnOnce(&[u8], &[u8], &Shape) -> T,
+        (x, y): (usize, usize),
+        target_up: usize,
+    ) -> T {
+        let PatchCost { first, second, shape, .. } = self.cost;
+        kernel(&first.bytes[self.at..], &second.bytes[self.cost.start(x, y) - target_up..], shape)
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (shape, simd);
-    match metric {
-        Metric::Squared => {
-            |a, b, shape, limit| portable(a, b, shape, limit, |d| u32::from(u16::from(d.min(127)).pow(2)))
-        }
-        Metric::Absolute => |a, b, shape, limit| portable(a, b, shape, limit, u32::from),
-    }
-}
 
-/// `CHUNK` ones and then `CHUNK` zeros: a window on it keeps the first bytes of a load.
-static KEEP: [u8; 2 * CHUNK] = {
-    let mut mask = [0; 2 * CHUNK];
-    mask.split_at_mut(CHUNK).0.copy_from_slice(&[0xFF; CHUNK]);
-    mask
-};
+    #[inline(always)]
+    pub(crate) fn cost(&self, offset: [i16; 2]) -> u32 {
+        self.target(offset).map_or(
+            OUTSIDE,
+            #[inline(always)]
+            |target| self.call(self.cost.kernels.whole, target, 0),
+        )
+    }
 
-/// Fixed 16-byte pieces, which the compiler turns into SSE2 or NEON.
-#[inline(always)]
-fn portable(first: &[u8], second: &[u8], shape: &Shape, limit: u32, penalty: impl Fn(u8) -> u32) -> u32 {
-    const PIECE: usize = 16;
-    let mut total = 0_u32;
-    for row in 0..shape.rows {
-        for at in (0..shape.row_bytes).step_by(PIECE) {
-            let keep = &KEEP[CHUNK - (shape.row_bytes - at).min(PIECE)..][..PIECE];
-            let at = row * shape.stride + at;
-            let pairs = first[at..at + PIECE].iter().zip(&second[at..at + PIECE]).zip(keep);
-            total =
-                total.wrapping_add(pairs.map(|((a, b), keep)| penalty((a & keep).abs_diff(b & keep))).sum());
-        }
-        if (row + 1) % ROWS_PER_CHECK == 0 && total >= limit {
-            break;
+    /// For each bit `i` of `wanted`, writes to `costs[i]` the cost of `offset` at the pixel `i` rows down.
+    /// Rows that the patches share are compared once. Only for patches that use every row, and for targets
+    /// in the frame.
+    #[inline(always)]
+    pub(crate) fn costs_below(&self, offset: [i16; 2], wanted: u32, costs: &mut [u32]) {
+        if let Some(target) = self.target(offset) {
+            let below = self.cost.kernels.below;
+            self.call(
+                #[inline(always)]
+                |first, second, shape| below(first, second, shape, wanted, costs),
+                target,
+                0,
+            );
         }
     }
-    total
+
+    /// The costs of the offsets at [`CROSS`] around one that stays in the frame.
+    #[inline(always)]
+    pub(crate) fn cross(&self, offset: [i16; 2]) -> [u32; 4] {
+        let Some((x, y)) = self.target(offset) else { return [OUTSIDE; 4] };
+        let mut costs = self.call(self.cost.kernels.cross, (x, y), self.cost.shape.line);
+        let leaves = [x == 0, x + 1 == self.cost.second.width, y == 0, y + 1 == self.cost.second.height];
+        if leaves.contains(&true) {
+            costs = std::array::from_fn(|side| if leaves[side] { OUTSIDE } else { costs[side] });
+        }
+        costs
+    }
 }
