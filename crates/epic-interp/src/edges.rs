@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 /// Side of the blocks over which the local contrast is gathered.
 const BLOCK: usize = 16;
 
+/// The reach of the local contrast, in blocks.
+const CONTRAST_SIGMA: f32 = 1.5;
+
 /// Settings of [`EdgeDetector`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -24,7 +27,7 @@ pub struct EdgeParams {
 
 impl Default for EdgeParams {
     fn default() -> Self {
-        Self { sigma: 1.0, gain: 0.11, adaptation: 0.0, chroma: 1.0, sharpness: 0.0 }
+        Self { sigma: 1.5, gain: 0.11, adaptation: 0.7, chroma: 6.0, sharpness: 1.0 }
     }
 }
 
@@ -61,7 +64,6 @@ impl EdgeDetector {
         self.measure_contrast(edges);
         let (EdgeParams { gain, sharpness, .. }, contrast, width) =
             (self.params, &self.contrast, image.width());
-        let cut = 0.0_f32;
         for_each_band(
             self.simd,
             edges.as_mut_slice(),
@@ -72,7 +74,7 @@ impl EdgeDetector {
                     for (block, &contrast) in row.chunks_mut(BLOCK).zip(contrast.row(y / BLOCK)) {
                         let scale = 1.0 / contrast;
                         for edge in block {
-                            let relative = (*edge * scale - cut).max(0.0);
+                            let relative = *edge * scale;
                             *edge = (gain * relative * (1.0 - sharpness + sharpness * relative)).min(1.0);
                         }
                     }
@@ -143,7 +145,7 @@ impl EdgeDetector {
         }
         self.contrast.reshape(columns, rows, 1);
         let (taps, mut filter, adaptation) =
-            (gaussian_taps(1.5_f32), RowFilter::default(), self.params.adaptation);
+            (gaussian_taps(CONTRAST_SIGMA), RowFilter::default(), self.params.adaptation);
         for row in 0..rows {
             let contrast = self.contrast.row_mut(row);
             filter.apply(self.block_means.view(), row, &taps, &taps, contrast);

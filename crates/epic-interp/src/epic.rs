@@ -19,8 +19,12 @@ const LEAST_WEIGHT: f32 = 1e-8;
 /// A bound on the distance transform, which settles sooner on real pictures.
 const MAX_ROUNDS: usize = 40;
 
-/// Matches in one task.
-const BATCH: usize = 256;
+/// Only the nearest sixth of a model's matches may share it.
+const SHARED_PART: usize = 6;
+
+/// The matches are cut into this many tasks, unless that leaves one with fewer than `MIN_BATCH`.
+const BATCHES: usize = 24;
+const MIN_BATCH: usize = 2048;
 
 /// Settings of [`Epic`]. The defaults are EpicFlow's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,6 +45,9 @@ pub struct EpicParams {
     pub affine_density: f32,
     /// Pulls the slopes of an affine model towards zero, 0.0001 to 10,000 square pixels.
     pub slope_damping: f32,
+    /// Matches up to this far apart in `falloff * distance` have nearly the same neighbours, and share one
+    /// model; 0 (each has its own, as in EpicFlow) to 10.
+    pub sharing: f32,
 }
 
 impl Default for EpicParams {
@@ -53,6 +60,7 @@ impl Default for EpicParams {
             consistency_threshold: 5.0,
             affine_density: 0.022,
             slope_damping: 0.01,
+            sharing: 0.6,
         }
     }
 }
@@ -81,6 +89,7 @@ impl Epic {
         check_range("consistency_threshold", params.consistency_threshold, 0.1..=1e4)?;
         check_range("affine_density", params.affine_density, 0.0..=1.0)?;
         check_range("slope_damping", params.slope_damping, 1e-4..=1e4)?;
+        check_range("sharing", params.sharing, 0.0..=10.0)?;
         Ok(Self {
             params,
             simd: Simd::detect(),
@@ -119,6 +128,11 @@ impl Epic {
             clear(flow, size);
             return Ok(());
         }
+        // Neighbours in the frame become neighbours in memory, whatever order they came in.
+        self.samples.par_sort_by_key(|sample| {
+            let (x, y) = pixel_of(sample.point, size);
+            (y, x)
+        });
         let affine = self.samples.len() as f32 > params.affine_density * (size.0 * size.1) as f32;
 
         if params.min_saliency > 0.0 {
@@ -152,10 +166,18 @@ impl Epic {
         self.models.resize(self.samples.len(), Model::default());
         let Self { params, samples, graph, searches, voronoi, models, .. } = self;
         let damping = if affine { params.slope_damping } else { f32::INFINITY };
-        models.par_chunks_mut(BATCH).enumerate().for_each(|(batch, models)| {
+        let batch_size = samples.len().div_ceil(BATCHES).max(MIN_BATCH);
+        models.par_chunks_mut(batch_size).enumerate().for_each(|(batch, models)| {
             let mut blocks = vec![Block::default(); neighbors.div_ceil(LANES)];
             searches.with(|search| dispatch!(level(self.simd), simd => {
-                for (index, model) in (batch * BATCH..).zip(models) {
+                // The sample whose model each one uses.
+                    let mut leaders = vec![usize::MAX; models.len()];
+                    for at in 0..models.len() {
+                        let index = batch * batch_size + at;
+                        if leaders[at] < at {
+                            models[at] = models[leaders[at]];
+                            continue;
+                        }
                     // A block's weights hold distances here; unused lanes are marked as negative.
                     blocks.iter_mut().for_each(|block| block.weights.fill(-1.0));
                     let mut count = 0;
@@ -164,9 +186,13 @@ impl Epic {
                     search.run(simd, graph, cell, #[inline(always)] |other, distance| {
                         Block::set(&mut blocks, count, samples[other], distance);
                         count += 1;
+                            let is_near = count * SHARED_PART <= neighbors && distance * params.falloff < params.sharing;
+                            if is_near && let Some(leader) = leaders.get_mut(other.wrapping_sub(batch * batch_size)) {
+                                *leader = at;
+                            }
                         count < neighbors
                     });
-                    *model = fit(simd, &blocks, &Model::translation(samples[index]), damping, #[inline(always)] |block| {
+                    models[at] = fit(simd, &blocks, &Model::translation(samples[index]), damping, #[inline(always)] |block| {
                         let distances = block.weights(simd);
                         let weights = exp_negative(distances.abs() * params.falloff) + LEAST_WEIGHT;
                         // The affine fit scales its rows by the weights, which squares them.

@@ -25,6 +25,8 @@ mod geodesic;
 mod model;
 mod piecewise;
 mod saliency;
+#[cfg(test)]
+mod tests;
 
 pub use edges::{EdgeDetector, EdgeParams};
 pub use epic::{Epic, EpicParams};

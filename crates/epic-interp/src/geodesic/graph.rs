@@ -32,7 +32,11 @@ impl Graph {
     pub(crate) fn build(&mut self, voronoi: &Voronoi, cells: usize, simd: Simd) {
         let height = voronoi.size().1;
         self.crossings.resize_with(height.div_ceil(BAND), Vec::new);
+        // A band meets about five pairs for each of its own cells; the rest is room for a later frame.
+        let room = 16 * cells.div_ceil(self.crossings.len());
         self.crossings.par_iter_mut().enumerate().for_each(|(band, crossings)| {
+            crossings.clear();
+            crossings.reserve(room);
             simd.run(
                 #[inline(always)]
                 || find_crossings(voronoi, band * BAND..height.min((band + 1) * BAND), crossings),
@@ -80,7 +84,6 @@ impl Graph {
 #[inline(always)]
 fn find_crossings(voronoi: &Voronoi, rows: std::ops::Range<usize>, crossings: &mut Vec<Crossing>) {
     const TABLE_BITS: u32 = 13;
-    crossings.clear();
     crossings.push(Crossing { cells: 0, length: 0 });
     // Where each recent pair of cells stands in `crossings`.
     let mut recent = [0_u32; 1 << TABLE_BITS];

@@ -2,6 +2,8 @@
 
 mod graph;
 mod nearest;
+#[cfg(test)]
+mod tests;
 mod voronoi;
 
 pub(crate) use graph::Graph;

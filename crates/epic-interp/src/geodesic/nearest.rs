@@ -29,6 +29,11 @@ impl Default for NearestSearch {
 }
 
 impl NearestSearch {
+    #[inline]
+    pub(crate) fn fit_to(&mut self, graph: &Graph) {
+        self.slot_of.resize(graph.cells(), 0);
+    }
+
     /// Calls `visit(cell, distance)` for `start` and then ever farther cells, while it returns true.
     #[inline(always)]
     pub(crate) fn run<S: Simd>(
@@ -39,7 +44,7 @@ impl NearestSearch {
         mut visit: impl FnMut(usize, f32) -> bool,
     ) {
         const SLOT_BITS: u32 = SLOTS as u32 - 1;
-        self.slot_of.resize(graph.cells(), 0);
+        self.fit_to(graph);
         let (slot_of, cell_in, keys) = (self.slot_of.as_mut_slice(), &mut self.cell_in, &mut self.keys);
         (slot_of[start], cell_in[1]) = (1, start as u32);
         let (mut key, mut used) = (1, 2_usize);

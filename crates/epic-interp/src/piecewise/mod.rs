@@ -1,0 +1,187 @@
+//! Robust affine models on superpixels.
+
+mod consensus;
+mod flats;
+mod support;
+mod votes;
+
+use pgmflow_core::support::{check_range, check_single_channel};
+use pgmflow_core::{FlowField, Lattice, LayoutError, Match, ParameterError, Simd, View};
+use serde::{Deserialize, Serialize};
+
+use crate::geodesic::{Graph, MAX_NEIGHBORS, Voronoi};
+use crate::model::{clear, paint};
+use consensus::Consensus;
+use flats::Flats;
+use support::Support;
+use votes::Votes;
+
+/// Settings of [`Piecewise`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PiecewiseParams {
+    /// The usual side of a superpixel, 4 to 256 px.
+    pub cell_size: usize,
+    /// Superpixels grow so that a frame has about this many at most, 16 to 16,777,216.
+    pub max_cells: usize,
+    /// What a pixel without an edge costs, 0.001 to 1.
+    pub base_cost: f32,
+    /// A superpixel whose agreeing matches weigh less than this has no vote; 0 to 100.
+    pub min_weight: f32,
+    /// A large region whose edge strength stays under this has no texture and moves as one; 0 (off) to 1.
+    pub flat_threshold: f32,
+    /// Votes that each model is fitted to, 1 to 400.
+    pub neighbors: usize,
+    /// A vote at geodesic distance `d` weighs `exp(-falloff * d)`, less steeply in a hole; 0 to 100.
+    pub falloff: f32,
+    /// Superpixels up to this far apart share a model, and more in a hole; 0 to 10.
+    pub sharing: f32,
+    /// A vote this far from a model that stands still counts half, 0.05 to 100 px.
+    pub tolerance: f32,
+    /// The share of a model's speed that is added to the tolerance, 0 to 1.
+    pub speed_tolerance: f32,
+    /// How often each model competes with those of its neighbours and is fitted again, 1 to 32.
+    pub rounds: usize,
+    /// Pulls the slopes of a model towards zero, 0.0001 to 10,000 square pixels.
+    pub slope_damping: f32,
+}
+
+impl Default for PiecewiseParams {
+    fn default() -> Self {
+        Self {
+            cell_size: 10,
+            max_cells: 22_000,
+            base_cost: 0.02,
+            min_weight: 0.7,
+            flat_threshold: 0.004,
+            neighbors: 32,
+            falloff: 1.2,
+            sharing: 0.3,
+            tolerance: 1.5,
+            speed_tolerance: 0.1,
+            rounds: 3,
+            slope_damping: 1.0,
+        }
+    }
+}
+
+/// Cuts the frame into superpixels along its edges, lets the matches in each agree on one vote, and gives
+/// each superpixel the affine motion that most votes around it support. Reuses its scratch memory.
+///
+/// It heeds [`Match::weight`], and its time hardly depends on the number of matches.
+#[derive(Debug)]
+pub struct Piecewise {
+    params: PiecewiseParams,
+    simd: Simd,
+    voronoi: Voronoi,
+    graph: Graph,
+    seeds: Vec<(usize, usize)>,
+    flats: Flats,
+    votes: Votes,
+    support: Support,
+    consensus: Consensus,
+}
+
+impl Piecewise {
+    /// Checks the settings.
+    pub fn new(params: PiecewiseParams) -> Result<Self, ParameterError> {
+        check_range("cell_size", params.cell_size, 4..=256)?;
+        check_range("max_cells", params.max_cells, 16..=1 << 24)?;
+        check_range("base_cost", params.base_cost, 0.001..=1.0)?;
+        check_range("min_weight", params.min_weight, 0.0..=100.0)?;
+        check_range("flat_threshold", params.flat_threshold, 0.0..=1.0)?;
+        check_range("neighbors", params.neighbors, 1..=MAX_NEIGHBORS)?;
+        check_range("falloff", params.falloff, 0.0..=100.0)?;
+        check_range("sharing", params.sharing, 0.0..=10.0)?;
+        check_range("tolerance", params.tolerance, 0.05..=100.0)?;
+        check_range("speed_tolerance", params.speed_tolerance, 0.0..=1.0)?;
+        check_range("rounds", params.rounds, 1..=32)?;
+        check_range("slope_damping", params.slope_damping, 1e-4..=1e4)?;
+        Ok(Self {
+            params,
+            simd: Simd::detect(),
+            voronoi: Voronoi::default(),
+            graph: Graph::default(),
+            seeds: Vec::new(),
+            flats: Flats::default(),
+            votes: Votes::default(),
+            support: Support::default(),
+            consensus: Consensus::default(),
+        })
+    }
+
+    /// Chooses the instruction set. The result is the same on all.
+    pub fn set_simd(&mut self, simd: Simd) {
+        self.simd = simd;
+    }
+
+    /// Fills `flow` from the matches that are [inside](Match::is_inside) the frame whose edge strengths in
+    /// 0..1 are `edges`. With no such match the flow is zero.
+    pub fn interpolate(
+        &mut self,
+        edges: View<'_, f32>,
+        matches: &[Match],
+        flow: &mut FlowField,
+    ) -> Result<(), LayoutError> {
+        check_single_channel(edges)?;
+        let (params, (width, height)) = (&self.params, edges.size());
+        if !matches.iter().any(|found| found.is_inside(width, height)) {
+            clear(flow, edges.size());
+            return Ok(());
+        }
+        let lattice = Lattice::new(
+            width,
+            height,
+            params.cell_size.max((width * height / params.max_cells).isqrt() + 1),
+        );
+        let cells = lattice.columns() * lattice.rows();
+        self.voronoi.set_costs(edges, params.base_cost, self.simd);
+        self.seeds.clear();
+        self.seeds.extend(seeds(lattice, edges));
+        // Seeds lie close together, so one scan down and one up is enough.
+        self.voronoi.grow(self.seeds.iter().copied(), 1, self.simd);
+        self.graph.build(&self.voronoi, cells, self.simd);
+        self.votes.count(&self.voronoi, cells, matches, params.min_weight);
+        self.flats.find(
+            &self.graph,
+            &self.seeds,
+            if params.flat_threshold > 0.0 { params.base_cost + params.flat_threshold } else { 0.0 },
+        );
+        self.support.gather(
+            params,
+            &self.graph,
+            &self.flats,
+            self.votes.as_slice(),
+            lattice.columns(),
+            self.simd,
+        );
+        paint(
+            &self.voronoi,
+            self.consensus.find(params, &self.graph, &self.support, self.simd),
+            self.simd,
+            flow,
+        );
+        Ok(())
+    }
+}
+
+/// The nodes of the lattice, each moved a little within its square to get off an edge. No two coincide,
+/// so every cell has pixels and neighbours.
+fn seeds(lattice: Lattice, edges: View<'_, f32>) -> impl Iterator<Item = (usize, usize)> {
+    let reach = lattice.step() / 4;
+    let around =
+        move |at: usize, size: usize| [at, at - reach.min(at % lattice.step()), (at + reach).min(size - 1)];
+    (0..lattice.rows())
+        .flat_map(move |row| (0..lattice.columns()).map(move |column| lattice.pixel(column, row)))
+        .map(move |(x, y)| {
+            let mut best = (edges.row(y)[x], (x, y));
+            for y in around(y, edges.height()) {
+                for x in around(x, edges.width()) {
+                    let edge = edges.row(y)[x];
+                    best = std::hint::select_unpredictable(edge < best.0, (edge, (x, y)), best);
+                }
+            }
+            best.1
+        })
+}
