@@ -71,7 +71,7 @@ fn robust_weight<S: Simd>(
 ) -> F32s<S> {
     let squared = squared * copies;
     let root = (squared + params.data_epsilon.powi(2)).sqrt();
-    inside * (weight * copies / 3.0) / (root * (squared * params.outlier_rejection + 1.0))
+    inside * (weight * copies / 3.0) / root
 }
 
 #[inline(always)]

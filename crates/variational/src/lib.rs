@@ -19,12 +19,15 @@
 
 mod blurred;
 mod data_term;
+mod median;
 mod params;
 mod refiner;
 mod ring;
 mod slopes;
 mod smoothness;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod tile;
 mod warp;
 

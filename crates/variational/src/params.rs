@@ -29,14 +29,20 @@ pub struct VariationalParams {
     pub data_epsilon: f32,
     /// The smoothness term is quadratic below this gradient of the flow, 0.001 to 10.
     pub smoothness_epsilon: f32,
-    /// How quickly the data term gives up on large residuals, as at occlusions; 0 (never) to 100.
-    pub outlier_rejection: f32,
     /// Penalise the departure from the local slope of the flow, not the slope itself.
     pub follow_slopes: bool,
     /// Compare the three colour channels, not luma alone.
     pub color: bool,
     /// Warp with cubic, not linear, interpolation.
     pub cubic: bool,
+    /// Neighbours that vote in the weighted median, 0 (no median) to 128.
+    pub median_taps: usize,
+    /// How far they lie from the pixel, 1 to 15.
+    pub median_radius: usize,
+    /// The median follows the last warp and every so many before it, 1 to 100.
+    pub median_interval: usize,
+    /// It skips pixels where the flow varies by less than this, 0 to 100 px.
+    pub median_threshold: f32,
 }
 
 impl Default for VariationalParams {
@@ -53,10 +59,13 @@ impl Default for VariationalParams {
             noise_floor: 0.01,
             data_epsilon: 0.001,
             smoothness_epsilon: 0.001,
-            outlier_rejection: 0.0,
             follow_slopes: false,
             color: true,
             cubic: false,
+            median_taps: 0,
+            median_radius: 7,
+            median_interval: 1,
+            median_threshold: 0.3,
         }
     }
 }
@@ -65,6 +74,10 @@ impl VariationalParams {
     pub(crate) fn check(&self) -> Result<(), ParameterError> {
         check_range("warps", self.warps, 0..=100)?;
         check_range("sweeps", self.sweeps, 1..=100)?;
+        check_range("median_taps", self.median_taps, 0..=crate::median::MAX_TAPS)?;
+        check_range("median_radius", self.median_radius, 1..=crate::median::MAX_RADIUS)?;
+        check_range("median_interval", self.median_interval, 1..=100)?;
+        check_range("median_threshold", self.median_threshold, 0.0..=100.0)?;
         check_range("omega", self.omega, 0.1..=1.99)?;
         check_range("sigma", self.sigma, 0.0..=10.0)?;
         check_range("alpha", self.alpha, 0.01..=100.0)?;
@@ -73,7 +86,6 @@ impl VariationalParams {
         check_range("edge_falloff", self.edge_falloff, 0.0..=200.0)?;
         check_range("noise_floor", self.noise_floor, 0.001..=1000.0)?;
         check_range("data_epsilon", self.data_epsilon, 0.001..=10.0)?;
-        check_range("smoothness_epsilon", self.smoothness_epsilon, 0.001..=10.0)?;
-        check_range("outlier_rejection", self.outlier_rejection, 0.0..=100.0)
+        check_range("smoothness_epsilon", self.smoothness_epsilon, 0.001..=10.0)
     }
 }

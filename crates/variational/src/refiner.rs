@@ -1,3 +1,4 @@
+use crate::median::{MedianTile, spiral};
 use pgmflow_core::support::{Pool, check_grey_or_rgb, check_same_size, for_each_row, gaussian_taps};
 use pgmflow_core::{FlowField, LayoutError, ParameterError, Simd, View, limits};
 use rayon::prelude::*;
@@ -21,6 +22,7 @@ pub struct Variational {
     slopes: Slopes,
     next: FlowField,
     tiles: Pool<Box<Tile>>,
+    medians: Pool<Box<MedianTile>>,
 }
 
 impl Variational {
@@ -34,6 +36,7 @@ impl Variational {
             slopes: Slopes::default(),
             next: FlowField::default(),
             tiles: Pool::default(),
+            medians: Pool::default(),
         })
     }
 
@@ -74,36 +77,49 @@ impl Variational {
                 }
             },
         );
-        self.tiles.provide(|| {
-            let mut tile = Box::<Tile>::default();
-            tile.solver.prepare(self.params.sweeps);
-            tile
-        });
+        self.tiles.provide(|tile| tile.solver.prepare(self.params.sweeps));
+        if self.params.median_taps > 0 {
+            self.medians.provide(|_| ());
+        }
         self.next.reshape(flow.width(), flow.height());
-        for _ in 0..self.params.warps {
-            self.warp(flow);
-            std::mem::swap(flow, &mut self.next);
+        let params = self.params;
+        for warp in 0..params.warps {
+            let left = params.warps - 1 - warp;
+            if params.follow_slopes {
+                self.slopes.measure(flow);
+            }
+            let slopes = params.follow_slopes.then_some(&self.slopes);
+            let inputs = Inputs { params: &params, simd: self.simd, frames: &self.frames, slopes };
+            // Derivatives spoil four pixels at the rim of a tile, and each sweep carries that a little further.
+            for_each_tile(flow, &mut self.next, (4 + params.sweeps / 4).min(16), |flow, window, output| {
+                self.tiles.with(|tile| tile.solve(&inputs, flow, window, output));
+            });
+            if params.median_taps > 0 && left.is_multiple_of(params.median_interval) {
+                let taps = spiral(params.median_taps, params.median_radius, warp);
+                for_each_tile(flow, &mut self.next, params.median_radius, |flow, window, output| {
+                    self.medians.with(|tile| tile.filter(&inputs, flow, first, &taps, window, output));
+                });
+            }
         }
         Ok(())
     }
+}
 
-    fn warp(&mut self, flow: &FlowField) {
-        if self.params.follow_slopes {
-            self.slopes.measure(flow);
-        }
-        let slopes = self.params.follow_slopes.then_some(&self.slopes);
-        let inputs = Inputs { params: &self.params, simd: self.simd, frames: &self.frames, flow, slopes };
-        // Derivatives spoil four pixels at the rim of a tile, and each sweep carries that a little further.
-        let halo = (4 + self.params.sweeps / 3).min(16);
-        let (width, height) = flow.size();
-        split(&mut self.next, TILE_WIDTH - 2 * halo).into_par_iter().with_max_len(1).for_each(|output| {
-            let (left, top) = (output.left.saturating_sub(halo), output.top.saturating_sub(halo));
-            let right = (output.left + output.rows[0].len() + halo).min(width);
-            let bottom = (output.top + output.rows.len() + halo).min(height);
-            let window = Window { left, top, width: right - left, height: bottom - top };
-            self.tiles.with(|tile| tile.solve(&inputs, window, output));
-        });
-    }
+/// Replaces `flow` by what `work` writes for each tile from the old flow in a window around it.
+fn for_each_tile(
+    flow: &mut FlowField,
+    next: &mut FlowField,
+    halo: usize,
+    work: impl Fn(&FlowField, Window, Output<'_>) + Sync,
+) {
+    let (width, height) = flow.size();
+    split(next, TILE_WIDTH - 2 * halo).into_par_iter().with_max_len(1).for_each(|output| {
+        let (left, top) = (output.left.saturating_sub(halo), output.top.saturating_sub(halo));
+        let right = (output.left + output.rows[0].len() + halo).min(width);
+        let bottom = (output.top + output.rows.len() + halo).min(height);
+        work(flow, Window { left, top, width: right - left, height: bottom - top }, output);
+    });
+    std::mem::swap(flow, next);
 }
 
 /// Cuts a field into tiles of nearly equal size.

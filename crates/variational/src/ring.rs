@@ -1,11 +1,10 @@
 use fearless_simd::Simd;
 use fearless_simd::prelude::*;
-use pgmflow_core::support::{F32s, LANES};
+use pgmflow_core::FlowField;
+use pgmflow_core::support::{F32s, LANES, load};
 
 /// The widest tile, halo included: a whole number of vector pairs.
 pub(crate) const TILE_WIDTH: usize = 288;
-
-const DEPTH: usize = 8;
 
 /// One row of a tile, with a vector of margin at each end.
 #[derive(Clone, Debug)]
@@ -45,7 +44,10 @@ impl Row {
     pub(crate) fn repeat_ends(&mut self, width: usize) {
         let (first, last) = (self.0[LANES], self.0[LANES + width - 1]);
         self.0[..LANES].fill(first);
-        self.0[LANES + width..2 * LANES + width.next_multiple_of(2 * LANES)].fill(last);
+        let end = 2 * LANES + width.next_multiple_of(2 * LANES);
+        for at in [LANES + width, (2 * LANES + width).min(end - LANES), end - LANES] {
+            self.0[at..at + LANES].fill(last);
+        }
     }
 
     /// The five-point derivative in x.
@@ -66,10 +68,16 @@ fn five_point<S: Simd>([far_before, before, after, far_after]: [F32s<S>; 4]) -> 
 }
 
 /// The latest rows of one quantity. A tile streams through these and so stays in the cache.
-#[derive(Debug, Default)]
-pub(crate) struct Ring([Row; DEPTH]);
+#[derive(Debug)]
+pub(crate) struct Ring<const DEPTH: usize = 8>([Row; DEPTH]);
 
-impl Ring {
+impl<const DEPTH: usize> Default for Ring<DEPTH> {
+    fn default() -> Self {
+        Self(std::array::from_fn(|_| Row::default()))
+    }
+}
+
+impl<const DEPTH: usize> Ring<DEPTH> {
     #[inline(always)]
     pub(crate) fn row(&self, y: usize) -> &Row {
         &self.0[y % DEPTH]
@@ -114,6 +122,23 @@ pub(crate) struct Window {
 }
 
 impl Window {
+    /// Splits row `y` of the window's flow into u and v.
+    #[inline(always)]
+    pub(crate) fn load_flow<S: Simd>(&self, simd: S, flow: &FlowField, y: usize, [u, v]: [&mut Row; 2]) {
+        let (blocks, rest) = flow.row(self.top + y)[self.left..][..self.width].as_chunks::<LANES>();
+        for (x, block) in self.vectors().zip(blocks) {
+            let (us, vs) =
+                load(simd, block.as_flattened(), 0).deinterleave(load(simd, block.as_flattened(), LANES));
+            u.set(x, us);
+            v.set(x, vs);
+        }
+        for (x, vector) in (blocks.len() * LANES..).zip(rest) {
+            [u.pixels()[x], v.pixels()[x]] = *vector;
+        }
+        u.repeat_ends(self.width);
+        v.repeat_ends(self.width);
+    }
+
     /// Where each vector of a row begins. The bound lets the compiler drop all index checks.
     #[inline(always)]
     pub(crate) fn vectors(&self) -> impl Iterator<Item = usize> + use<> {

@@ -7,6 +7,12 @@ const BLOCK: usize = 16;
 /// Pixels between the two vectors whose difference is one sample of the slope.
 const SPAN: usize = 4;
 
+/// The reach of the mean, in blocks.
+const SIGMA: f32 = 1.3;
+
+/// How far a sample may lie from zero in the first pass, and from that pass's mean in the second.
+const TOLERANCES: [f32; 2] = [0.3, 0.04];
+
 /// The slope of the flow in each block, leaving out motion boundaries. On a slanted surface,
 /// smoothness then holds the flow to a plane instead of flattening it.
 #[derive(Debug, Default)]
@@ -21,11 +27,10 @@ impl Slopes {
         let (width, height) = flow.size();
         let (columns, rows) = (width.div_ceil(BLOCK), height.div_ceil(BLOCK));
         self.sums.reshape(columns, rows, 5);
-        let (steep, means, again) = (0.3_f32.powi(-2), &mut self.means, 0.05_f32.powi(-2));
-        let taps = gaussian_taps(1.0_f32);
+        let (means, taps) = (&mut self.means, gaussian_taps(SIGMA));
         means.reshape(columns, rows, 5);
         means.as_mut_slice().fill(0.0);
-        for sharp in [steep, again].into_iter().take(2.0_f32 as usize) {
+        for sharp in TOLERANCES.map(|tolerance| tolerance.powi(-2)) {
             let guesses = &*means;
             self.sums.as_mut_slice().par_chunks_mut(5 * columns).enumerate().for_each(|(row, sums)| {
                 sums.fill(0.0);

@@ -23,14 +23,12 @@ pub(crate) struct Smoothness {
     pub(crate) right: Links,
     /// The links down from the even and from the odd rows.
     down: [Links; 2],
-    pub(crate) cut: f32,
 }
 
 impl Smoothness {
     /// Forgets the links of the previous tile, so that the first row has none above it.
     pub(crate) fn begin(&mut self) {
         self.down[1] = Links::default();
-        self.cut = 0.0_f32;
     }
 
     /// The links above and below row `y`.
@@ -100,7 +98,7 @@ impl Smoothness {
             for (side, links) in [&mut self.right, &mut self.down[y % 2]].into_iter().enumerate() {
                 let (exists, other) = ends[side];
                 let root = squares[side].sqrt();
-                let stiffness = exists.select((own + other) / (root + squares[side] * self.cut), zero);
+                let stiffness = exists.select((own + other) / root, zero);
                 links.stiffness.set(x, stiffness);
                 links.pull[0].set(x, stiffness * steps[side][0]);
                 links.pull[1].set(x, stiffness * steps[side][1]);

@@ -21,7 +21,6 @@ pub(crate) struct Inputs<'a> {
     pub(crate) params: &'a VariationalParams,
     pub(crate) simd: pgmflow_core::Simd,
     pub(crate) frames: &'a [Blurred; 2],
-    pub(crate) flow: &'a FlowField,
     pub(crate) slopes: Option<&'a Slopes>,
 }
 
@@ -45,16 +44,21 @@ pub(crate) struct Tile {
 }
 
 impl Tile {
-    pub(crate) fn solve(&mut self, inputs: &Inputs<'_>, window: Window, mut output: Output<'_>) {
+    pub(crate) fn solve(
+        &mut self,
+        inputs: &Inputs<'_>,
+        flow: &FlowField,
+        window: Window,
+        mut output: Output<'_>,
+    ) {
         let half_sweeps = 2 * inputs.params.sweeps;
         self.solver.prepare(inputs.params.sweeps);
         self.smoothness.begin();
         let level = level(inputs.simd);
-        let limit = 64.0_f32;
         for step in 0..window.height + 2 * REACH + half_sweeps {
             let row = |lag: usize| step.checked_sub(lag).filter(|&y| y < window.height);
             if let Some(y) = row(0) {
-                dispatch!(level, simd => self.warp(simd, inputs, window, y));
+                dispatch!(level, simd => self.warp(simd, inputs, flow, window, y));
             }
             if let Some(y) = row(REACH) {
                 dispatch!(level, simd => self.differentiate(simd, inputs, window, y));
@@ -68,21 +72,16 @@ impl Tile {
                 }
             });
             if let Some(y) = row(2 * REACH + half_sweeps) {
-                dispatch!(level, simd => self.write(simd, inputs, window, y, &mut output, limit));
+                dispatch!(level, simd => self.write(simd, flow, window, y, &mut output));
             }
         }
     }
 
     #[inline(always)]
-    fn warp<S: Simd>(&mut self, simd: S, inputs: &Inputs<'_>, window: Window, y: usize) {
+    fn warp<S: Simd>(&mut self, simd: S, inputs: &Inputs<'_>, flow: &FlowField, window: Window, y: usize) {
         let [u, v] = self.flow.each_mut().map(|ring| ring.row_mut(y));
-        let vectors = &inputs.flow.row(window.top + y)[window.left..][..window.width];
-        for ((u, v), vector) in u.pixels().iter_mut().zip(v.pixels()).zip(vectors) {
-            [*u, *v] = *vector;
-        }
-        u.repeat_ends(window.width);
-        v.repeat_ends(window.width);
-        self.sampler.aim(simd, window, y, [u, v], inputs.flow.size(), self.inside.row_mut(y));
+        window.load_flow(simd, flow, y, [&mut *u, &mut *v]);
+        self.sampler.aim(simd, window, y, [u, v], flow.size(), self.inside.row_mut(y));
 
         let [firsts, seconds] = inputs.frames.each_ref().map(Blurred::planes);
         let shares: &[f32] = if firsts.len() == 1 { &[1.0] } else { &[0.299, 0.587, 0.114] };
@@ -136,18 +135,17 @@ impl Tile {
     fn write<S: Simd>(
         &mut self,
         simd: S,
-        inputs: &Inputs<'_>,
+        flow: &FlowField,
         window: Window,
         y: usize,
         output: &mut Output<'_>,
-        limit: f32,
     ) {
         let Some(out) = output.rows.get_mut((window.top + y).wrapping_sub(output.top)) else { return };
         self.solver.read_row(simd, window, y, &mut self.spare);
         let [du, dv] = self.spare.each_mut().map(|row| &row.pixels()[output.left - window.left..]);
-        let old = &inputs.flow.row(window.top + y)[output.left..];
+        let old = &flow.row(window.top + y)[output.left..];
         for (((out, &[u, v]), du), dv) in out.iter_mut().zip(old).zip(du).zip(dv) {
-            *out = [u + du.max(-limit).min(limit), v + dv.max(-limit).min(limit)];
+            *out = [u + du, v + dv];
         }
     }
 }
