@@ -70,7 +70,7 @@ impl Estimator {
     #[must_use]
     pub fn with_features(mut self, stage: impl FeatureStage + 'static) -> Self {
         self.replaced.features = Some(Box::new(stage));
-        self.builtin.pyramids.forget();
+        self.builtin.matcher.forget_frames();
         self
     }
 
@@ -136,10 +136,7 @@ impl Estimator {
         second: FrameView<'_>,
         flow: &mut FlowField,
     ) -> Result<(), Error> {
-        self.run(first, second, |this| {
-            this.match_frames()?;
-            this.densify(flow)
-        })
+        self.run(first, second, |this| this.estimate_loaded(flow))
     }
 
     /// Flow in both directions with occlusion and confidence, in a little over twice the time.
@@ -148,18 +145,14 @@ impl Estimator {
             let mut analysis = Analysis::default();
             let Analysis { flow, backward, occlusion, confidence } = &mut analysis;
             this.intake.frames.reverse();
-            let reversed = this.match_frames().and_then(|()| this.densify(backward));
+            let reversed = this.estimate_loaded(backward);
             this.intake.frames.reverse();
             reversed?;
-            this.match_frames()?;
-            this.densify(flow)?;
+            this.estimate_loaded(flow)?;
 
-            let [first, second] = this.intake.frames.each_ref().map(|frame| frame.image.view());
+            let Pair { first, second, .. } = this.intake.pair(this.config.seed());
             let second = exposure::equalize(first, second, &this.matches, this.simd, &mut this.equalized);
-            this.trust.judge([first, second], [flow, backward], occlusion, confidence)?;
-            if this.matches.is_empty() {
-                confidence.as_mut_slice().fill(0.0);
-            }
+            this.trust.judge([first, second], [flow, backward], &this.matches, occlusion, confidence)?;
             this.clock.lap("occlusion");
             Ok(analysis)
         })
@@ -167,7 +160,9 @@ impl Estimator {
 
     /// The sparse matches alone.
     pub fn find_matches(&mut self, first: FrameView<'_>, second: FrameView<'_>) -> Result<Vec<Match>, Error> {
-        self.run(first, second, |this| this.match_frames().map(|()| this.matches.clone()))
+        self.run(first, second, |this| {
+            this.match_frames(&mut FlowField::default()).map(|()| this.matches.clone())
+        })
     }
 
     /// Interpolates and refines matches that were found elsewhere. Those that are not
@@ -187,7 +182,9 @@ impl Estimator {
             if this.matches.is_empty() {
                 return Err(Error::NoMatches);
             }
-            this.densify(&mut flow).map(|()| flow)
+            this.detect_edges()?;
+            this.interpolate_matches(&mut flow)?;
+            this.refine(&mut flow).map(|()| flow)
         })
     }
 
@@ -208,59 +205,91 @@ impl Estimator {
         })
     }
 
-    fn match_frames(&mut self) -> Result<(), Error> {
-        let [first, second] = self.intake.frames.each_ref().map(|frame| frame.image.view());
-        let (builtin, seed) = (&mut self.builtin, self.config.seed());
+    fn estimate_loaded(&mut self, flow: &mut FlowField) -> Result<(), Error> {
+        self.match_frames(flow)?;
+        if self.rematches() == 0 {
+            self.detect_edges()?;
+        }
+        self.interpolate_matches(flow)?;
+        self.refine(flow)
+    }
+
+    fn rematches(&self) -> usize {
+        if self.replaced.matcher.is_some() { 0 } else { self.builtin.matcher.rematches() }
+    }
+
+    /// Fills `self.matches`. A rematch needs the edges, and a dense `guess` to warp by.
+    fn match_frames(&mut self, guess: &mut FlowField) -> Result<(), Error> {
+        let pair = self.intake.pair(self.config.seed());
         self.matches.clear();
         if let Some(matcher) = &mut self.replaced.matcher {
-            matcher
-                .find(Pair { first, second, seed }, &mut self.matches)
-                .map_err(Error::in_stage("matching"))?;
+            matcher.find(pair, &mut self.matches).map_err(Error::in_stage("matching"))?;
+            self.matches.retain(|found| found.is_inside(pair.first.width(), pair.first.height()));
         } else {
-            let features = self.replaced.features.as_deref_mut().unwrap_or(&mut builtin.features);
-            let levels = builtin.matcher.levels(first.size());
-            builtin
-                .pyramids
-                .update(&self.intake.frames, levels, features, self.simd)
-                .map_err(Error::in_stage("features"))?;
+            let features = self.replaced.features.as_deref_mut().unwrap_or(&mut self.builtin.features);
+            self.builtin
+                .matcher
+                .describe(&self.intake.frames, features)
+                .map_err(Error::in_stage("feature"))?;
             self.clock.lap("features");
-            builtin.matcher.find(&builtin.pyramids, seed, &mut self.matches)?;
+            self.builtin
+                .matcher
+                .find(pair.first.size(), pair.seed, &mut self.matches)
+                .map_err(Error::in_stage("matching"))?;
         }
-        self.matches.retain(|found| found.is_inside(first.width(), first.height()));
         self.clock.lap("matching");
+        for round in 0..self.rematches() {
+            if round == 0 {
+                self.detect_edges()?;
+            }
+            self.interpolate_matches(guess)?;
+            let pair = self.intake.pair(self.config.seed().wrapping_add(round as u64));
+            let features = self.replaced.features.as_deref_mut().unwrap_or(&mut self.builtin.features);
+            self.builtin
+                .matcher
+                .rematch(pair.second, guess, features, pair.seed, &mut self.matches)
+                .map_err(Error::in_stage("matching"))?;
+            self.clock.lap("matching");
+        }
         Ok(())
     }
 
-    /// From `self.matches` to refined flow.
-    fn densify(&mut self, flow: &mut FlowField) -> Result<(), Error> {
-        let [first, second] = self.intake.frames.each_ref().map(|frame| frame.image.view());
-        let (builtin, replaced, frame) = (&mut self.builtin, &mut self.replaced, first.size());
-        let pair = Pair { first, second, seed: self.config.seed() };
-        flow.reshape(frame.0, frame.1);
-
-        let detector = replaced.edges.as_deref_mut().unwrap_or(&mut builtin.edges);
+    fn detect_edges(&mut self) -> Result<(), Error> {
+        let first = self.intake.frames[0].image.view();
+        let detector = self.replaced.edges.as_deref_mut().unwrap_or(&mut self.builtin.edges);
         detector.detect(first, &mut self.edges).map_err(Error::in_stage("edge"))?;
-        if self.edges.size() != frame {
-            return Err(Error::EdgeSize { edges: self.edges.size(), frame });
-        }
         self.clock.lap("edges");
+        if self.edges.size() == first.size() {
+            Ok(())
+        } else {
+            Err(Error::EdgeSize { edges: self.edges.size(), frame: first.size() })
+        }
+    }
 
+    fn interpolate_matches(&mut self, flow: &mut FlowField) -> Result<(), Error> {
+        let pair = self.intake.pair(self.config.seed());
+        flow.reshape(pair.first.width(), pair.first.height());
         if self.matches.is_empty() {
             flow.as_mut_slice().fill([0.0; 2]);
         } else {
-            let interpolator = replaced.interpolator.as_deref_mut().unwrap_or(&mut builtin.interpolator);
+            let interpolator =
+                self.replaced.interpolator.as_deref_mut().unwrap_or(&mut self.builtin.interpolator);
             interpolator
                 .interpolate(pair, self.edges.view(), &self.matches, flow)
                 .map_err(Error::in_stage("interpolation"))?;
-            check_flow_size(flow, frame)?;
         }
         self.clock.lap("interpolation");
+        check_flow_size(flow, pair.first.size())
+    }
 
-        let second = exposure::equalize(first, second, &self.matches, self.simd, &mut self.equalized);
-        let refiner = replaced.refiner.as_deref_mut().unwrap_or(&mut builtin.refiner);
+    fn refine(&mut self, flow: &mut FlowField) -> Result<(), Error> {
+        let pair = self.intake.pair(self.config.seed());
+        let second =
+            exposure::equalize(pair.first, pair.second, &self.matches, self.simd, &mut self.equalized);
+        let refiner = self.replaced.refiner.as_deref_mut().unwrap_or(&mut self.builtin.refiner);
         refiner.refine(Pair { second, ..pair }, flow).map_err(Error::in_stage("refinement"))?;
         self.clock.lap("refinement");
-        check_flow_size(flow, frame)
+        check_flow_size(flow, pair.first.size())
     }
 }
 

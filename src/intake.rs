@@ -3,6 +3,7 @@
 use pgmflow_core::support::{for_each_row, luma_row};
 use pgmflow_core::{ChannelOrder, FrameView, Plane, Samples, Simd, View};
 
+use crate::stages::Pair;
 use crate::{Error, Which};
 
 /// A frame as grey or RGB bytes.
@@ -20,6 +21,10 @@ pub(crate) struct Intake {
 }
 
 impl Intake {
+    pub(crate) fn pair(&self, seed: u64) -> Pair<'_> {
+        Pair { first: self.frames[0].image.view(), second: self.frames[1].image.view(), seed }
+    }
+
     pub(crate) fn load(&mut self, pair: [FrameView<'_>; 2], simd: Simd) -> Result<(), Error> {
         if pair[0].size() != pair[1].size() {
             return Err(Error::SizeMismatch { first: pair[0].size(), second: pair[1].size() });

@@ -40,7 +40,7 @@
 //! ```
 //! use pgmflow::{Config, Estimator, Preset};
 //!
-//! let config = Config::new(Preset::Fast).with_toml("refinement.full.warps = 3")?;
+//! let config = Config::new(Preset::Fast).with_toml("refinement.warps = 3")?;
 //! let estimator = Estimator::from_config(config);
 //! # Ok::<(), pgmflow::ConfigError>(())
 //! ```

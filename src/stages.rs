@@ -92,6 +92,11 @@ pub trait FeatureStage: Send {
     fn differs_backward(&self) -> bool {
         false
     }
+
+    /// Whether colour matters. If not, `image` is always grey, which saves time.
+    fn uses_color(&self) -> bool {
+        true
+    }
 }
 
 /// Finds sparse matches. It replaces the features too.

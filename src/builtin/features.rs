@@ -51,4 +51,8 @@ impl FeatureStage for GradientFeatures {
     fn differs_backward(&self) -> bool {
         self.spaces[0] != self.spaces[1]
     }
+
+    fn uses_color(&self) -> bool {
+        self.spaces.iter().flatten().any(|&space| space != ColorSpace::Grey)
+    }
 }

@@ -1,252 +1,172 @@
-//! Pyramidal matching: the loop over the schedule.
+//! The built-in matcher: feature pyramids, the first match, and matches against a warped frame.
 
-use std::ops::RangeInclusive;
+use pgmflow_core::support::{for_each_row, luma_row};
+use pgmflow_core::{FlowField, Match, Plane, Simd, View};
 
-use pgmflow_core::support::{check_range, random_bits};
-use pgmflow_core::{Lattice, LayoutError, Match, OffsetField, ParameterError, Simd, limits};
-use pgmflow_filtering::{OutlierRecord, RegionFilter, keep_consistent, sample_grid};
-use pgmflow_patchmatch::{Features, PatchMatch, SearchParams};
-use pgmflow_pyramid::{Visit, hand_over, schedule};
-use serde::{Deserialize, Serialize};
+use super::levels::{LevelLoop, MatchSettings};
+use super::pyramid::{Pyramid, PyramidBuilder};
+use crate::intake::Loaded;
+use crate::stages::{FeatureStage, StageError};
+use crate::{ConfigError, sample};
 
-use super::{Pyramids, in_table};
-use crate::ConfigError;
-
-/// A frame is not halved to a shorter side than this.
-const MIN_SIDE: usize = 8;
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct LevelSettings {
-    /// Pixels between the nodes that are matched.
-    pub(crate) step: usize,
-    pub(crate) backward_step: usize,
-    pub(crate) backward_radius: usize,
-    pub(crate) check_threshold: f32,
-    pub(crate) min_region: usize,
-    pub(crate) region_similarity: f32,
-    pub(crate) search: SearchParams,
+/// A frame as the matcher sees it.
+#[derive(Default)]
+struct Described {
+    /// The stamp of the frame, or zero.
+    stamp: u64,
+    /// Filled if the frame has colour and the features ignore it.
+    luma: Plane<u8>,
+    pyramid: Pyramid,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct MatchSettings {
-    /// Levels are added until there are this many and the coarsest has at most `coarsest_pixels`.
-    pub(crate) min_levels: usize,
-    pub(crate) coarsest_pixels: usize,
-    pub(crate) finest_level: usize,
-    pub(crate) round_trips: usize,
-    pub(crate) hand_over_outliers: bool,
-    pub(crate) outlier_record: bool,
-    /// Every so many nodes of the finest level become matches.
-    pub(crate) grid: usize,
-    pub(crate) subpixel: bool,
-    pub(crate) coarsest: LevelSettings,
-    pub(crate) middle: LevelSettings,
-    pub(crate) finest: LevelSettings,
+pub(crate) struct Matcher {
+    simd: Simd,
+    levels: LevelLoop,
+    builder: PyramidBuilder,
+    frames: [Described; 2],
+    warped: Plane<u8>,
+    warped_pyramid: Pyramid,
+    rematched: Vec<Match>,
+    /// How many of the matches come from the first match.
+    direct_matches: usize,
 }
 
-impl MatchSettings {
-    fn check(&self) -> Result<(), ParameterError> {
-        check_range("min_levels", self.min_levels, 1..=16)?;
-        check_range("coarsest_pixels", self.coarsest_pixels, 64..=limits::MAX_PIXELS)?;
-        check_range("finest_level", self.finest_level, 0..=4)?;
-        check_range("round_trips", self.round_trips, 0..=16)?;
-        check_range("grid", self.grid, 1..=64)
-    }
-}
-
-impl LevelSettings {
-    fn check(&self) -> Result<(), ParameterError> {
-        check_range("step", self.step, 1..=64)?;
-        check_range("backward_step", self.backward_step, 1..=64)?;
-        check_range("backward_radius", self.backward_radius, 1..=15)?;
-        check_range("check_threshold", self.check_threshold, 0.0..=1e4)?;
-        check_range("min_region", self.min_region, 0..=100_000)?;
-        check_range("region_similarity", self.region_similarity, 0.0..=1e4)
-    }
-}
-
-/// The search in one direction.
-struct Direction {
-    /// For the coarsest, the middle and the finest levels.
-    searches: Vec<PatchMatch>,
-    field: OffsetField,
-    inliers: OffsetField,
-    record: OutlierRecord,
-    regions: RegionFilter,
-}
-
-/// One visit, as one direction sees it.
-struct Stop<'a> {
-    visit: Visit,
-    is_first: bool,
-    tier: usize,
-    step: usize,
-    features: (&'a Features, &'a Features),
-    seed: u64,
-}
-
-impl Direction {
-    fn search(&mut self, settings: &MatchSettings, stop: &Stop<'_>) -> Result<(), LayoutError> {
-        let ((from, to), search) = (stop.features, &mut self.searches[stop.tier]);
-        let lattice = Lattice::new(from.size().0, from.size().1, stop.step);
-        self.record.forget();
-        if stop.is_first {
-            self.field.reset(lattice);
-            search.start(from, to, &mut self.field)?;
-        } else {
-            let unfiltered = settings.hand_over_outliers.then(|| self.field.clone());
-            self.field.reset(lattice);
-            hand_over(&self.inliers, &mut self.field);
-            if settings.outlier_record && stop.visit.inherits_record() {
-                self.record.remember(&self.field);
-            }
-            if let Some(unfiltered) = unfiltered {
-                hand_over(&unfiltered, &mut self.field);
-            }
-        }
-        search.search(from, to, &mut self.field, stop.seed)
-    }
-}
-
-pub(crate) struct PyramidMatcher {
-    settings: MatchSettings,
-    directions: [Direction; 2],
-}
-
-impl PyramidMatcher {
+impl Matcher {
     pub(crate) fn new(settings: &MatchSettings) -> Result<Self, ConfigError> {
-        settings.check().map_err(in_table("matching"))?;
-        let tiers = [
-            (settings.coarsest, "matching.coarsest", "matching.coarsest.search"),
-            (settings.middle, "matching.middle", "matching.middle.search"),
-            (settings.finest, "matching.finest", "matching.finest.search"),
-        ];
-        let direction = |backward: bool| -> Result<Direction, ConfigError> {
-            let searches = tiers.iter().map(|(level, table, search_table)| {
-                level.check().map_err(in_table(table))?;
-                let mut params = level.search;
-                params.radius = if backward { level.backward_radius } else { params.radius };
-                PatchMatch::new(params).map_err(in_table(search_table))
-            });
-            Ok(Direction {
-                searches: searches.collect::<Result<_, _>>()?,
-                field: OffsetField::default(),
-                inliers: OffsetField::default(),
-                record: OutlierRecord::default(),
-                regions: RegionFilter::default(),
-            })
-        };
-        Ok(Self { settings: *settings, directions: [direction(false)?, direction(true)?] })
+        Ok(Self {
+            simd: Simd::detect(),
+            levels: LevelLoop::new(settings)?,
+            builder: PyramidBuilder::default(),
+            frames: Default::default(),
+            warped: Plane::default(),
+            warped_pyramid: Pyramid::default(),
+            rematched: Vec::new(),
+            direct_matches: 0,
+        })
     }
 
     pub(crate) fn set_simd(&mut self, simd: Simd) {
-        self.directions
-            .iter_mut()
-            .flat_map(|direction| &mut direction.searches)
-            .for_each(|search| search.set_simd(simd));
+        self.simd = simd;
+        self.levels.set_simd(simd);
     }
 
-    /// The levels that are visited for frames of this size.
-    pub(crate) fn levels(&self, (mut width, mut height): (usize, usize)) -> RangeInclusive<usize> {
-        let MatchSettings { min_levels, coarsest_pixels, finest_level, .. } = self.settings;
-        let mut coarsest = 0;
-        while (coarsest + 1 < min_levels || width * height > coarsest_pixels)
-            && width.min(height) >= 2 * MIN_SIDE
-        {
-            (width, height, coarsest) = (width.div_ceil(2), height.div_ceil(2), coarsest + 1);
+    pub(crate) fn rematches(&self) -> usize {
+        self.levels.settings.rematches
+    }
+
+    pub(crate) fn forget_frames(&mut self) {
+        self.frames.iter_mut().for_each(|frame| frame.stamp = 0);
+    }
+
+    /// Builds the pyramids of the frames that do not have one already.
+    pub(crate) fn describe(
+        &mut self,
+        frames: &[Loaded; 2],
+        stage: &mut dyn FeatureStage,
+    ) -> Result<(), StageError> {
+        if self.frames[1].stamp == frames[0].stamp || self.frames[0].stamp == frames[1].stamp {
+            self.frames.reverse();
         }
-        finest_level.min(coarsest)..=coarsest
+        for (described, frame) in
+            self.frames.iter_mut().zip(frames).filter(|(old, new)| old.stamp != new.stamp)
+        {
+            described.stamp = 0;
+            let mut image = frame.image.view();
+            if drops_color(image, stage) {
+                described.luma.reshape(image.width(), image.height(), 1);
+                for_each_row(
+                    self.simd,
+                    described.luma.as_mut_slice(),
+                    image.width(),
+                    #[inline(always)]
+                    |y, out| luma_row(image.row(y), out),
+                );
+                image = described.luma.view();
+            }
+            let levels = self.levels.settings.levels(image.size());
+            self.builder.build(image, levels, stage, self.simd, &mut described.pyramid)?;
+            described.stamp = frame.stamp;
+        }
+        Ok(())
     }
 
+    /// Matches the frames that were described last.
     pub(crate) fn find(
         &mut self,
-        pyramids: &Pyramids,
+        size: (usize, usize),
         seed: u64,
         matches: &mut Vec<Match>,
-    ) -> Result<(), LayoutError> {
-        let (settings, [forward, backward]) = (&self.settings, &mut self.directions);
-        let (coarsest, finest) = (pyramids.coarsest(), settings.finest_level.min(pyramids.coarsest()));
-        let tier_of = |level: usize| {
-            if level == coarsest {
-                0
-            } else if level > finest {
-                1
-            } else {
-                2
-            }
-        };
-        let visits = schedule(coarsest, finest, settings.round_trips);
-        for (index, &visit) in visits.iter().enumerate() {
-            let tier = tier_of(visit.level());
-            let level = [&settings.coarsest, &settings.middle, &settings.finest][tier];
-            let [ahead, back] =
-                [(false, level.step), (true, level.backward_step)].map(|(backward, step)| Stop {
-                    visit,
-                    is_first: index == 0,
-                    tier,
-                    step,
-                    features: pyramids.for_search(visit.level(), backward),
-                    seed: random_bits(seed, index as u64, u64::from(backward)),
-                });
-            both(|| forward.search(settings, &ahead), || backward.search(settings, &back))?;
+    ) -> Result<(), StageError> {
+        self.levels.run(self.frames.each_ref().map(|frame| &frame.pyramid), size, false, seed, matches)?;
+        matches.retain(|found| found.is_inside(size.0, size.1));
+        self.direct_matches = matches.len();
+        Ok(())
+    }
 
-            let filter = |field,
-                          opposite,
-                          inliers: &mut OffsetField,
-                          record: &OutlierRecord,
-                          regions: &mut RegionFilter| {
-                keep_consistent(field, opposite, level.check_threshold, inliers)?;
-                record.apply(inliers);
-                regions.apply(inliers, level.min_region, level.region_similarity);
-                Ok(())
-            };
-            let goes_on = index + 1 < visits.len();
-            both(
-                || {
-                    filter(
-                        &forward.field,
-                        &backward.field,
-                        &mut forward.inliers,
-                        &forward.record,
-                        &mut forward.regions,
-                    )
-                },
-                || {
-                    if goes_on {
-                        filter(
-                            &backward.field,
-                            &forward.field,
-                            &mut backward.inliers,
-                            &backward.record,
-                            &mut backward.regions,
-                        )
-                    } else {
-                        Ok(())
-                    }
-                },
-            )?;
-        }
-        sample_grid(&forward.inliers, settings.grid, matches);
-        if settings.subpixel {
-            let (first, second) = pyramids.for_search(finest, false);
-            forward.searches[tier_of(finest)].add_subpixel(first, second, matches)?;
-        }
-        if finest > 0 {
-            let scale = (1 << finest) as f32;
-            let enlarged = |point: [f32; 2]| point.map(|at| (at + 0.5) * scale - 0.5);
-            matches.iter_mut().for_each(|found| {
-                *found =
-                    Match::new(enlarged(found.first()), enlarged(found.second())).with_weight(found.weight())
-            });
-        }
+    /// Warps the second frame by a first guess of the flow and matches against that, where patches are no
+    /// longer turned, zoomed or far away. The new matches replace those of any earlier rematch.
+    pub(crate) fn rematch(
+        &mut self,
+        second: View<'_, u8>,
+        guess: &FlowField,
+        stage: &mut dyn FeatureStage,
+        seed: u64,
+        matches: &mut Vec<Match>,
+    ) -> Result<(), StageError> {
+        let (width, height) = second.size();
+        let second = if drops_color(second, stage) { self.frames[1].luma.view() } else { second };
+        warp_bytes(second, guess, self.simd, &mut self.warped);
+        let levels = self.levels.settings.rematch_levels((width, height));
+        self.builder.build(self.warped.view(), levels, stage, self.simd, &mut self.warped_pyramid)?;
+        self.levels.run(
+            [&self.frames[0].pyramid, &self.warped_pyramid],
+            (width, height),
+            true,
+            seed,
+            &mut self.rematched,
+        )?;
+
+        matches.truncate(self.direct_matches);
+        matches.reserve((2 * self.rematched.capacity()).saturating_sub(matches.len()));
+        matches.extend(self.rematched.iter().filter_map(|found| {
+            let ([x, y], [u, v]) = (found.second(), sample(guess, found.second())?);
+            Some(Match::new(found.first(), [x + u, y + v]).with_weight(found.weight()))
+                .filter(|found| found.is_inside(width, height))
+        }));
         Ok(())
     }
 }
 
-fn both(
-    a: impl FnOnce() -> Result<(), LayoutError> + Send,
-    b: impl FnOnce() -> Result<(), LayoutError> + Send,
-) -> Result<(), LayoutError> {
-    let (a, b) = rayon::join(a, b);
-    a.and(b)
+fn drops_color(image: View<'_, u8>, stage: &dyn FeatureStage) -> bool {
+    image.channels() > 1 && !stage.uses_color()
+}
+
+/// Bilinear in steps of 1/256 px, repeating the border.
+fn warp_bytes(image: View<'_, u8>, flow: &FlowField, simd: Simd, out: &mut Plane<u8>) {
+    let ((width, height), channels) = (image.size(), image.channels());
+    out.reshape(width, height, channels);
+    for_each_row(
+        simd,
+        out.as_mut_slice(),
+        width * channels,
+        #[inline(always)]
+        |y, out| {
+            let fixed =
+                |at: f32, size: usize| ((at * 256.0 + 0.5) as i32).clamp(0, (size as i32 - 1) * 256) as usize;
+            let mut blend = |channels: usize| {
+                for ((x, pixel), [u, v]) in (0_i32..).zip(out.chunks_exact_mut(channels)).zip(flow.row(y)) {
+                    let (at_x, at_y) = (fixed(x as f32 + u, width), fixed(y as i32 as f32 + v, height));
+                    let (left, right) = (at_x / 256 * channels, at_x.div_ceil(256) * channels);
+                    let rows = [image.row(at_y / 256), image.row(at_y.div_ceil(256))];
+                    let mix = |a: usize, b: usize, at: usize| a * (256 - at % 256) + b * (at % 256);
+                    for (channel, value) in pixel.iter_mut().enumerate() {
+                        let [upper, lower] = rows
+                            .map(|row| mix(row[left + channel].into(), row[right + channel].into(), at_x));
+                        *value = ((mix(upper, lower, at_y) + (1 << 15)) >> 16) as u8;
+                    }
+                }
+            };
+            if channels == 1 { blend(1) } else { blend(3) }
+        },
+    );
 }

@@ -2,29 +2,28 @@
 
 mod features;
 mod interpolator;
+mod levels;
 mod matcher;
-mod pyramids;
-mod refiner;
+mod pyramid;
 
-use pgmflow_core::{ParameterError, Plane, Simd, View};
+use pgmflow_core::{FlowField, ParameterError, Plane, Simd, View};
 use pgmflow_epic_interp::EdgeDetector;
+use pgmflow_variational::Variational;
 
 use crate::ConfigError;
 use crate::config::Settings;
-use crate::stages::{EdgeStage, StageError};
+use crate::stages::{EdgeStage, Pair, RefinementStage, StageError};
 pub(crate) use features::{FeatureSettings, GradientFeatures};
 pub(crate) use interpolator::{InterpolationSettings, Interpolator, Method};
-pub(crate) use matcher::{LevelSettings, MatchSettings, PyramidMatcher};
-pub(crate) use pyramids::Pyramids;
-pub(crate) use refiner::{RefinementSettings, Refiner};
+pub(crate) use levels::MatchSettings;
+use matcher::Matcher;
 
 pub(crate) struct Builtin {
     pub(crate) features: GradientFeatures,
-    pub(crate) pyramids: Pyramids,
-    pub(crate) matcher: PyramidMatcher,
+    pub(crate) matcher: Matcher,
     pub(crate) edges: EdgeDetector,
     pub(crate) interpolator: Interpolator,
-    pub(crate) refiner: Refiner,
+    pub(crate) refiner: Variational,
 }
 
 impl Builtin {
@@ -32,11 +31,10 @@ impl Builtin {
     pub(crate) fn new(settings: &Settings) -> Result<Self, ConfigError> {
         Ok(Self {
             features: GradientFeatures::new(&settings.features)?,
-            pyramids: Pyramids::default(),
-            matcher: PyramidMatcher::new(&settings.matching)?,
+            matcher: Matcher::new(&settings.matching)?,
             edges: EdgeDetector::new(settings.edges).map_err(in_table("edges"))?,
             interpolator: Interpolator::new(&settings.interpolation)?,
-            refiner: Refiner::new(&settings.refinement)?,
+            refiner: Variational::new(settings.refinement).map_err(in_table("refinement"))?,
         })
     }
 
@@ -49,12 +47,18 @@ impl Builtin {
     }
 }
 
-fn in_table(table: &'static str) -> impl Fn(ParameterError) -> ConfigError {
-    move |cause| ConfigError::Range { table, cause }
+fn in_table(table: &str) -> impl Fn(ParameterError) -> ConfigError {
+    move |cause| ConfigError::Range { table: table.to_owned(), cause }
 }
 
 impl EdgeStage for EdgeDetector {
     fn detect(&mut self, first: View<'_, u8>, edges: &mut Plane<f32>) -> Result<(), StageError> {
         Ok(EdgeDetector::detect(self, first, edges)?)
+    }
+}
+
+impl RefinementStage for Variational {
+    fn refine(&mut self, pair: Pair<'_>, flow: &mut FlowField) -> Result<(), StageError> {
+        Ok(Variational::refine(self, pair.first(), pair.second(), flow)?)
     }
 }

@@ -6,11 +6,10 @@ mod presets;
 
 use pgmflow_core::ParameterError;
 use pgmflow_epic_interp::EdgeParams;
+use pgmflow_variational::VariationalParams;
 use serde::{Deserialize, Serialize};
 
-use crate::builtin::{
-    Builtin, FeatureSettings, InterpolationSettings, MatchSettings, Method, RefinementSettings,
-};
+use crate::builtin::{Builtin, FeatureSettings, InterpolationSettings, MatchSettings, Method};
 pub use names::{Preset, Tuning};
 
 /// The version of the format that [`Config::to_toml`] writes.
@@ -25,7 +24,7 @@ pub(crate) struct Settings {
     pub(crate) matching: MatchSettings,
     pub(crate) edges: EdgeParams,
     pub(crate) interpolation: InterpolationSettings,
-    pub(crate) refinement: RefinementSettings,
+    pub(crate) refinement: VariationalParams,
 }
 
 /// Every parameter of the built-in stages. A `Config` is always valid.
@@ -46,7 +45,7 @@ pub enum ConfigError {
     #[error("`{key}` has a wrong value: {cause}")]
     Value { key: String, cause: String },
     #[error("in [{table}], {cause}")]
-    Range { table: &'static str, cause: ParameterError },
+    Range { table: String, cause: ParameterError },
     #[error("the config has format version {found}, and this release reads version {VERSION}")]
     Version { found: i64 },
     #[error("a tuning holds EpicFlow's settings, so it applies only to the pgm-* presets")]

@@ -37,7 +37,7 @@ pub(super) fn settings(preset: Preset) -> Settings {
 }
 
 pub(super) fn tune(settings: &mut Settings, tuning: Tuning) {
-    let (epic, variational) = (&mut settings.interpolation.epic, &mut settings.refinement.full);
+    let (epic, variational) = (&mut settings.interpolation.epic, &mut settings.refinement);
     (
         epic.neighbors,
         epic.falloff,

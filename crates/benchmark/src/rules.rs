@@ -11,7 +11,7 @@ use crate::{Benchmark, Figure};
 const DROPPED: f64 = 0.2;
 
 /// The order of a table's rows, whichever of them a pair has.
-pub(crate) const ORDER: [&str; 20] = [
+pub(crate) const ORDER: [&str; 21] = [
     "Out-Noc",
     "Out-All",
     "AEE-Noc",
@@ -32,6 +32,7 @@ pub(crate) const ORDER: [&str; 20] = [
     "Match-recall",
     "Occlusion-F1",
     "Confidence-ratio",
+    "Confidence-ratio-mean",
 ];
 
 /// The figures of one pair. One that has no mask or no pixel is left out.
@@ -122,6 +123,7 @@ impl Sheet {
         let kept = metrics::sparsification(analysis.flow(), truth.fullest(), analysis.confidence(), DROPPED)?;
         // With this weight, pooling gives the AEE of all kept pixels over the AEE of all pixels.
         self.add("Confidence-ratio", Some(kept / all.aee()), all.aee() * all.pixels() as f64);
+        self.add("Confidence-ratio-mean", Some(kept / all.aee()), 1.0);
         Ok(())
     }
 

@@ -65,6 +65,7 @@ impl<'a> Scoring<'a> {
     /// Makes [`run`](Self::run) call [`Estimator::analyze`] as well, outside the reported time. That
     /// adds `Occlusion-F1` where a pair has a mask, and `Confidence-ratio`: the AEE after dropping
     /// the least confident 20 % of each pair's pixels, over the AEE of all.
+    /// `Confidence-ratio-mean` is the mean of each pair's own ratio.
     pub fn analysis(self, on: bool) -> Self {
         Self { analysis: on, ..self }
     }

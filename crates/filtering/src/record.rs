@@ -25,3 +25,25 @@ impl OutlierRecord {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use pgmflow_core::Lattice;
+
+    use super::*;
+
+    #[test]
+    fn a_recorded_node_stays_out_until_the_record_is_dropped() {
+        let (mut field, mut record) = (OffsetField::new(Lattice::new(2, 1, 1)), OutlierRecord::default());
+        field.as_mut_slice()[0] = [1, 1];
+        record.remember(&field);
+        field.as_mut_slice().fill([2, 2]);
+        record.apply(&mut field);
+        assert_eq!([field.get(0, 0), field.get(1, 0)], [Some([2, 2]), None]);
+
+        record.forget();
+        field.as_mut_slice().fill([2, 2]);
+        record.apply(&mut field);
+        assert_eq!(field.get(1, 0), Some([2, 2]));
+    }
+}

@@ -65,3 +65,54 @@ impl RegionFilter {
         node
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use pgmflow_core::Lattice;
+    use pgmflow_core::support::random_bits;
+
+    use super::*;
+
+    /// The size of a node's region, by flooding from it.
+    fn flooded(offsets: &[[i16; 2]], columns: usize, start: usize) -> usize {
+        let (mut region, mut next) = (vec![start], 0);
+        while let Some(&node) = region.get(next) {
+            next += 1;
+            for other in 0..offsets.len() {
+                let touches = (other % columns).abs_diff(node % columns)
+                    + (other / columns).abs_diff(node / columns)
+                    == 1;
+                if touches
+                    && offsets[other] != OffsetField::UNSET
+                    && offsets[other][0].abs_diff(offsets[node][0]) <= 3
+                    && !region.contains(&other)
+                {
+                    region.push(other);
+                }
+            }
+        }
+        region.len()
+    }
+
+    #[test]
+    fn exactly_the_small_regions_go() {
+        let mut filter = RegionFilter::default();
+        for case in 0..30 {
+            let mut field = OffsetField::new(Lattice::new(1 + case % 13, 12, 1));
+            for (node, offset) in field.as_mut_slice().iter_mut().enumerate() {
+                *offset = [[0, 0], [3, 0], [6, 0], [20, 0], OffsetField::UNSET]
+                    [(random_bits(case as u64, node as u64, 0) % 5) as usize];
+            }
+            let before = field.as_slice().to_vec();
+            filter.apply(&mut field, 5, 3.0);
+            for (node, &offset) in field.as_slice().iter().enumerate() {
+                let stays = flooded(&before, field.lattice().columns(), node) >= 5;
+                assert_eq!(
+                    offset,
+                    if stays { before[node] } else { OffsetField::UNSET },
+                    "case {case}, node {node}"
+                );
+            }
+        }
+    }
+}

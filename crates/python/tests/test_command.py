@@ -31,7 +31,7 @@ def test_flow_and_its_analysis(command, preset, paths, tmp_path):
 
 def test_settings_matches_and_interpolation(command, paths, tmp_path):
     config, matches, flow = tmp_path / "config.toml", tmp_path / "matches.txt", tmp_path / "flow.npy"
-    config.write_text("refinement.full.warps = 1")
+    config.write_text("refinement.warps = 1")
     settings = ["--preset", "pgm-c", "--tuning", "kitti", "--config", config, "--seed", 9]
     command("match", *paths, "-o", matches, *settings)
     command("interpolate", *paths, matches, "-o", flow, *settings)

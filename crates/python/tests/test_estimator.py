@@ -20,11 +20,11 @@ def shifted(points):
 
 def test_a_dict_a_dotted_key_and_a_file_set_the_same_parameter(tmp_path):
     file = tmp_path / "notepad.toml"
-    file.write_bytes("[refinement.full]\r\nwarps = 7\r\n".encode("utf-16"))
-    ways = [{"refinement": {"full": {"warps": 7}}}, {"refinement.full.warps": np.int64(7)}, file, str(file)]
+    file.write_bytes("[refinement]\r\nwarps = 7\r\n".encode("utf-16"))
+    ways = [{"refinement": {"warps": 7}}, {"refinement.warps": np.int64(7)}, file, str(file)]
     configs = [Estimator(config=way).config for way in ways]
     assert all(config == configs[0] for config in configs)
-    assert configs[0]["refinement"]["full"]["warps"] == 7 != Estimator().config["refinement"]["full"]["warps"]
+    assert configs[0]["refinement"]["warps"] == 7 != Estimator().config["refinement"]["warps"]
 
 
 def test_the_config_holds_all_of_a_preset(estimator):
@@ -39,8 +39,8 @@ def test_the_config_holds_all_of_a_preset(estimator):
         ({"preset": "pgm-c", "tuning": "cars"}, ValueError, "sintel, kitti"),
         ({"tuning": "kitti"}, ValueError, "pgm-*"),
         ({"config": {"refinement.wraps": 1}}, ValueError, "unknown key `refinement.wraps`"),
-        ({"config": {"refinement.full.warps": float("nan")}}, ValueError, "refinement.full.warps"),
-        ({"config": {"refinement.full.warps": None}}, TypeError, "refinement.full.warps"),
+        ({"config": {"refinement.warps": float("nan")}}, ValueError, "refinement.warps"),
+        ({"config": {"refinement.warps": None}}, TypeError, "refinement.warps"),
         ({"config": "missing.toml"}, FileNotFoundError, "missing.toml"),
         ({"config": 3}, TypeError, "a dict or the path"),
         ({"threads": 0}, ValueError, "from 1 to 1024"),
@@ -55,7 +55,7 @@ def test_wrong_settings_are_explained(settings, kind, words):
 
 def test_a_pickle_keeps_every_setting():
     original = Estimator(
-        "pgm-g", tuning="kitti", config={"refinement.full.warps": 1}, seed=2**64 - 1, threads=3
+        "pgm-g", tuning="kitti", config={"refinement.warps": 1}, seed=2**64 - 1, threads=3
     )
     expected = original.estimate(*frames())
     restored = pickle.loads(pickle.dumps(original))

@@ -86,11 +86,11 @@ fn choices() -> Vec<Variant> {
     let at = |levels: &[&str], key: &str, value: &str| {
         levels.iter().map(|level| format!("matching.{level}.{key} = {value}\n")).collect::<String>()
     };
-    let everywhere = ["coarsest", "middle", "finest"];
+    let everywhere = ["coarsest", "coarse", "finest"];
     let mut all = Vec::new();
-    for (encoding, gain) in [("linear", 4), ("root", 16)] {
+    for (encoding, gain) in [("linear", 4), ("root", 16), ("root", 60)] {
         let toml = format!("features.gradients = {{ encoding = '{encoding}', gain = {gain} }}");
-        all.push(choice(format!("{encoding} gradients"), toml));
+        all.push(choice(format!("{encoding} gradients, gain {gain}"), toml));
     }
     for pixels in ["1.0", "1.5", "3.0"] {
         all.push(choice(format!("check within {pixels} px"), at(&everywhere, "check_threshold", pixels)));

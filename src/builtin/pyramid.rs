@@ -1,0 +1,60 @@
+use std::ops::RangeInclusive;
+
+use pgmflow_core::support::{check_range, check_same_size};
+use pgmflow_core::{Plane, Simd, View};
+use pgmflow_patchmatch::Features;
+use pgmflow_pyramid::halve;
+
+use crate::stages::{FeatureStage, Purpose, StageError};
+
+/// The features of one frame at every level.
+#[derive(Default)]
+pub(crate) struct Pyramid {
+    /// Those of the forward search, and of the backward one if they differ.
+    levels: Vec<[Features; 2]>,
+    differs_backward: bool,
+}
+
+impl Pyramid {
+    pub(crate) fn features(&self, level: usize, backward: bool) -> &Features {
+        &self.levels[level][usize::from(backward && self.differs_backward)]
+    }
+}
+
+/// The scratch memory for filling pyramids.
+#[derive(Default)]
+pub(crate) struct PyramidBuilder {
+    /// Odd levels and even ones.
+    shrunk: [Plane<u8>; 2],
+    described: Plane<u8>,
+}
+
+impl PyramidBuilder {
+    pub(crate) fn build(
+        &mut self,
+        frame: View<'_, u8>,
+        levels: RangeInclusive<usize>,
+        stage: &mut dyn FeatureStage,
+        simd: Simd,
+        pyramid: &mut Pyramid,
+    ) -> Result<(), StageError> {
+        pyramid.differs_backward = stage.differs_backward();
+        pyramid.levels.resize_with(levels.end() + 1, Default::default);
+        let [mut current, mut next] = self.shrunk.each_mut();
+        for (level, features) in pyramid.levels.iter_mut().enumerate() {
+            let image = if level == 0 { frame } else { current.view() };
+            let wanted = if levels.contains(&level) { 1 + usize::from(pyramid.differs_backward) } else { 0 };
+            for (features, backward) in features.iter_mut().zip([false, true]).take(wanted) {
+                stage.describe(image, Purpose { level, backward }, &mut self.described)?;
+                check_same_size(image.size(), self.described.size())?;
+                check_range("the number of channels", self.described.channels(), 1..=256)?;
+                features.load(self.described.view());
+            }
+            if level < *levels.end() {
+                halve(image, next, simd);
+                std::mem::swap(&mut current, &mut next);
+            }
+        }
+        Ok(())
+    }
+}
