@@ -1,0 +1,132 @@
+use pgmflow::{Config, ConfigError, Estimator, FlowField, Preset, Tuning};
+use pgmflow_scenes::Scene;
+
+use crate::common::{frame, pair};
+
+fn message(toml: &str) -> String {
+    Config::default().with_toml(toml).unwrap_err().to_string()
+}
+
+#[test]
+fn a_printed_preset_is_that_preset_over_any_other() {
+    for &preset in Preset::ALL {
+        let config = Config::new(preset).with_seed(u64::MAX - 1);
+        assert_eq!(Config::new(Preset::PgmGd).with_toml(&config.to_toml()).unwrap(), config);
+        assert_eq!(preset.name().parse::<Preset>().unwrap(), preset);
+        assert_eq!(Preset::ALL.iter().filter(|&&other| Config::new(other) == Config::new(preset)).count(), 1);
+    }
+}
+
+#[test]
+fn a_stored_config_of_version_1_opens_whole() {
+    fn assert_holds(loaded: &toml::Value, stored: &toml::Value) {
+        match stored.as_table() {
+            Some(table) => table.iter().for_each(|(key, value)| assert_holds(&loaded[key], value)),
+            None => assert_eq!(loaded, stored),
+        }
+    }
+    let text = include_str!("../samples/config-v1.toml");
+    let loaded = Config::new(Preset::PgmC).with_toml(text).unwrap().to_toml();
+    assert_holds(&toml::from_str(&loaded).unwrap(), &toml::from_str(text).unwrap());
+    assert!(matches!(Config::default().with_toml("version = 2"), Err(ConfigError::Version { found: 2, .. })));
+}
+
+#[test]
+fn mistakes_are_named_with_what_would_be_right() {
+    assert!(
+        message("refinement.warp = 1")
+            .starts_with("unknown key `refinement.warp`; the valid names are warps, sweeps")
+    );
+    assert_eq!(
+        message("[matching.finest.search]\nradius = 99"),
+        "in [matching.finest.search], `radius` is 99, but must be from 1 to 15"
+    );
+    assert!(message("edges.gain = 'high'").starts_with("`edges.gain` has a wrong value"));
+    assert!(message("edges = 3").contains("expected a table"));
+    assert!(message("interpolation.method = 'epik'").contains("`epic` or `piecewise`"));
+    assert!(message("seed = 1\r\n\r\nedges.gain = 0,5").starts_with("line 3 "));
+    assert!("fats".parse::<Preset>().unwrap_err().to_string().contains("fast, balanced, best, pgm-c"));
+    assert_eq!(Config::default().with_tuning(Tuning::Kitti), Err(ConfigError::TuningWithoutEpic));
+}
+
+#[test]
+fn a_tuning_is_epicflows_published_one() {
+    let by_hand = "interpolation.epic = { neighbors = 160, falloff = 1.1 }\nrefinement = { warps = 2, sigma = 1.7, gamma = 0.77 }";
+    assert_eq!(
+        Config::new(Preset::PgmC).with_tuning(Tuning::Kitti),
+        Config::new(Preset::PgmC).with_toml(by_hand)
+    );
+}
+
+#[test]
+fn each_ablation_of_the_paper_changes_the_matches() {
+    let [first, second] = pair(&Scene::demo(200, 120));
+    let matches = |toml: &str| {
+        Estimator::from_config(Config::new(Preset::PgmG).with_toml(toml).unwrap())
+            .find_matches(frame(&first), frame(&second))
+            .unwrap()
+    };
+    let paper = matches("");
+    assert!(matches("matching.outlier_record = false").len() > paper.len());
+    assert_ne!(matches("matching.round_trips = 0"), paper);
+    assert_ne!(matches("matching.hand_over_outliers = true"), paper);
+}
+
+fn numeric_keys(value: &toml::Value, path: &str) -> Vec<String> {
+    match value {
+        toml::Value::Table(table) => {
+            table.iter().flat_map(|(key, value)| numeric_keys(value, &format!("{path}.{key}"))).collect()
+        }
+        toml::Value::Integer(_) | toml::Value::Float(_) => vec![path[1..].to_owned()],
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn both_ends_of_every_range_give_finite_flow() {
+    const RISING: [&str; 30] = [
+        "-inf",
+        "-1",
+        "0",
+        "0.0001",
+        "0.001",
+        "0.01",
+        "0.05",
+        "0.1",
+        "1",
+        "1.99",
+        "3",
+        "4",
+        "8",
+        "10",
+        "15",
+        "16",
+        "31",
+        "32",
+        "64",
+        "100",
+        "127",
+        "128",
+        "256",
+        "400",
+        "1024",
+        "10000",
+        "67108864",
+        "9223372036854775807",
+        "inf",
+        "nan",
+    ];
+    let [first, second] = pair(&Scene::demo(70, 66));
+    let deep = "matching = { min_levels = 4, rematches = 1 }\nrefinement.warps = 1";
+    for base in [Preset::Best, Preset::PgmG].map(|preset| Config::new(preset).with_toml(deep).unwrap()) {
+        for key in numeric_keys(&toml::from_str(&base.to_toml()).unwrap(), "") {
+            let set = |value: &&str| base.clone().with_toml(&format!("{key} = {value}")).ok();
+            assert!(set(&"nan").is_none() && set(&"inf").is_none(), "{key}");
+            for config in [RISING.iter().find_map(set), RISING.iter().rev().find_map(set)] {
+                let flow =
+                    Estimator::from_config(config.unwrap()).estimate(frame(&first), frame(&second)).unwrap();
+                assert!(flow.as_slice().iter().all(|&vector| FlowField::is_known(vector)), "{key}");
+            }
+        }
+    }
+}

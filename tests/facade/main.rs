@@ -1,0 +1,10 @@
+//! The estimator as its users see it, on rendered scenes.
+
+mod accuracy;
+mod common;
+mod config;
+mod frames;
+mod matches;
+mod repeatability;
+mod resampling;
+mod stages;
