@@ -99,8 +99,8 @@ impl Support {
                     }
                     for unused in count..per_cell * LANES {
                         Block::set(blocks, unused, Block::get(blocks, 0), 0.0);
-                        flat[unused] = nearest;
                     }
+                    flat[count..].fill(nearest);
                     // Deep in a hole no vote is much nearer than the others, and a wide base extrapolates better.
                     let falloff = params.falloff / (1.0 + HOLE_SOFTENING * params.falloff * nearest);
                     for (block, distances) in blocks.iter_mut().zip(&distances) {
