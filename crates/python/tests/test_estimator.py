@@ -54,9 +54,7 @@ def test_wrong_settings_are_explained(settings, kind, words):
 
 
 def test_a_pickle_keeps_every_setting():
-    original = Estimator(
-        "pgm-g", tuning="kitti", config={"refinement.warps": 1}, seed=2**64 - 1, threads=3
-    )
+    original = Estimator("pgm-g", tuning="kitti", config={"refinement.warps": 1}, seed=2**64 - 1, threads=3)
     expected = original.estimate(*frames())
     restored = pickle.loads(pickle.dumps(original))
     assert (restored.config, restored.threads) == (original.config, 3)
