@@ -6,7 +6,7 @@
 //! use pgmflow_patchmatch::{Features, PatchMatch, SearchParams};
 //!
 //! // Any bytes a pixel serve as features. Here a noise image moves 20 px to the right.
-//! let noise = |x: usize, y: usize| ((x * 7919 + y * 104_729).pow(2) % 251) as u8;
+//! let noise = |x: usize, y: usize| ((x + 131 * y).pow(3) % 65_521) as u8;
 //! let first = Features::new(Plane::from_fn(96, 48, |x, y| noise(x + 20, y)).view());
 //! let second = Features::new(Plane::from_fn(96, 48, noise).view());
 //!

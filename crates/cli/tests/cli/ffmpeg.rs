@@ -136,7 +136,12 @@ fn the_color_video_has_a_frame_for_each_pair_at_the_clips_rate() {
         desk.ffmpeg(&format!("-i {name} -vf fps=10 -pix_fmt rgb24 back/%d.png"));
         assert_eq!(desk.names("back").len(), 7, "{name}");
         let expected = pgmflow::io::color_flow(&uniform((1, 1), SHIFT), 5.0).into_vec();
-        let found = desk.picture("back/4.png").view().pixel(40, 30).to_vec();
+        // A GIF is dithered, so only the mean over a block has the colour.
+        let picture = desk.picture("back/4.png");
+        let found = [0, 1, 2].map(|channel| {
+            let block = (0..64).map(|at| picture.view().pixel(36 + at % 8, 26 + at / 8)[channel]);
+            (block.map(u32::from).sum::<u32>() / 64) as u8
+        });
         assert!(
             expected.iter().zip(&found).all(|(a, b)| a.abs_diff(*b) < 16),
             "{name}: {found:?} for {expected:?}"
