@@ -32,8 +32,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         [benchmark, folder] => Dataset::open(benchmark.parse()?, folder)?,
         _ => return Err("expected BENCHMARK FOLDER, or no arguments".into()),
     };
-    let default = Scoring::new(&data).label("default").run(&mut Estimator::default())?;
-    let median = Scoring::new(&data).label("median").run(&mut Estimator::default().with_refiner(Median))?;
+    let default = Scoring::new(&data).with_label("default").run(&mut Estimator::default())?;
+    let median =
+        Scoring::new(&data).with_label("median").run(&mut Estimator::default().with_refinement(Median))?;
     println!("{default}\n\n{median}");
     Ok(())
 }

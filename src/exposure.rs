@@ -1,6 +1,6 @@
 //! Undoes a change of exposure, which refinement would otherwise read as motion.
 
-use pgmflow_core::support::for_each_row;
+use pgmflow_core::support::{for_each_row, nearest_pixel};
 use pgmflow_core::{Match, Plane, Simd, View};
 
 const MAX_SAMPLES: usize = 2048;
@@ -34,12 +34,9 @@ fn tone_curve(first: View<'_, u8>, second: View<'_, u8>, matches: &[Match]) -> O
     }
     let knots = |image: View<'_, u8>, point: fn(&Match) -> [f32; 2]| {
         let mut counts = [0_usize; 256];
-        for [x, y] in matches.iter().step_by(matches.len().div_ceil(MAX_SAMPLES)).map(point) {
-            let pixel = image.pixel(
-                ((x + 0.5) as usize).min(image.width() - 1),
-                ((y + 0.5) as usize).min(image.height() - 1),
-            );
-            pixel.iter().for_each(|&value| counts[usize::from(value)] += 1);
+        for found in matches.iter().step_by(matches.len().div_ceil(MAX_SAMPLES)) {
+            let (x, y) = nearest_pixel(point(found), image.size());
+            image.pixel(x, y).iter().for_each(|&value| counts[usize::from(value)] += 1);
         }
         let sorted: Vec<f32> = (0..=u8::MAX)
             .zip(counts)

@@ -1,10 +1,10 @@
 //! Brings frames of any depth and layout to the bytes that the stages take.
 
-use pgmflow_core::support::{for_each_row, luma_row};
+use pgmflow_core::support::{for_each_row, luma_row, round_small};
 use pgmflow_core::{ChannelOrder, FrameView, Plane, Samples, Simd, View};
 
 use crate::stages::Pair;
-use crate::{Error, Which};
+use crate::{Error, WhichFrame};
 
 /// A frame as grey or RGB bytes.
 #[derive(Debug, Default)]
@@ -23,6 +23,10 @@ pub(crate) struct Intake {
 impl Intake {
     pub(crate) fn pair(&self, seed: u64) -> Pair<'_> {
         Pair { first: self.frames[0].image.view(), second: self.frames[1].image.view(), seed }
+    }
+
+    pub(crate) fn size(&self) -> (usize, usize) {
+        self.frames[0].image.size()
     }
 
     pub(crate) fn load(&mut self, pair: [FrameView<'_>; 2], simd: Simd) -> Result<(), Error> {
@@ -48,7 +52,7 @@ type Range = (f32, f32);
 
 /// Frames of one number type share a range, so that equal samples stay equal.
 fn shared_ranges(pair: [FrameView<'_>; 2]) -> Result<[Range; 2], Error> {
-    let [first, second] = [range(pair[0], Which::First)?, range(pair[1], Which::Second)?];
+    let [first, second] = [range(pair[0], WhichFrame::First)?, range(pair[1], WhichFrame::Second)?];
     let alike = std::mem::discriminant(&pair[0].samples()) == std::mem::discriminant(&pair[1].samples());
     let joined = (first.0.min(second.0), first.1.max(second.1));
     // Floats in 0..1 beside floats in 0..255 are two conventions, not one dark frame.
@@ -57,7 +61,7 @@ fn shared_ranges(pair: [FrameView<'_>; 2]) -> Result<[Range; 2], Error> {
     Ok(if alike && !conventions_differ { [joined; 2] } else { [first, second] })
 }
 
-fn range(frame: FrameView<'_>, which: Which) -> Result<Range, Error> {
+fn range(frame: FrameView<'_>, which: WhichFrame) -> Result<Range, Error> {
     match frame.samples() {
         Samples::U16(view) => {
             let used = view
@@ -74,7 +78,7 @@ fn range(frame: FrameView<'_>, which: Which) -> Result<Range, Error> {
 
 /// A usual convention if the samples fit one, and otherwise their own span. The brightest and darkest
 /// thousandth do not count, so that a highlight cannot push the rest of a picture into black.
-fn float_range(view: View<'_, f32>, frame: Which) -> Result<Range, Error> {
+fn float_range(view: View<'_, f32>, frame: WhichFrame) -> Result<Range, Error> {
     const MAX_SAMPLES: usize = 1 << 14;
     let channels = view.channels();
     for (y, row) in view.rows().enumerate() {
@@ -165,10 +169,7 @@ fn convert(frame: FrameView<'_>, (black, white): Range, grey: bool, simd: Simd, 
 
 #[inline(always)]
 fn to_bytes<T: Copy + Into<f32>>(row: &[T], black: f32, scale: f32) -> Vec<u8> {
-    // Adding 2^23 leaves the rounded value in the low bits; a saturating cast would not vectorise.
-    row.iter()
-        .map(|&value| (((value.into() - black) * scale).clamp(0.0, 255.0) + 8_388_608.0).to_bits() as u8)
-        .collect()
+    row.iter().map(|&value| round_small(((value.into() - black) * scale).clamp(0.0, 255.0)) as u8).collect()
 }
 
 #[inline(always)]

@@ -56,13 +56,14 @@ mod error;
 mod estimator;
 mod exposure;
 mod intake;
+mod pipeline;
 mod resample;
 pub mod stages;
 mod timings;
 
 pub use analysis::Analysis;
 pub use config::{Config, ConfigError, Preset, Tuning};
-pub use error::{Error, Which};
+pub use error::{Error, WhichFrame};
 pub use estimator::Estimator;
 pub use pgmflow_core::{
     ChannelOrder, FlowField, Frame, FrameView, LayoutError, Match, Plane, Sample, Samples, Simd, SimdError,

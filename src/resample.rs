@@ -26,9 +26,7 @@ impl Warped {
 
 /// Rebuilds the first frame by sampling `second` bilinearly where `flow` points.
 pub fn warp(second: FrameView<'_>, flow: &FlowField) -> Result<Warped, Error> {
-    if second.size() != flow.size() {
-        return Err(Error::FlowSize { flow: flow.size(), frame: second.size() });
-    }
+    Error::check_flow_size(flow, second.size())?;
     let frame = match second.samples() {
         Samples::U8(view) => warp_samples(view, flow, |value| (value + 0.5) as u8),
         Samples::U16(view) => warp_samples(view, flow, |value| (value + 0.5) as u16),

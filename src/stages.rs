@@ -3,10 +3,10 @@
 //! | stage | takes | gives | replaced with |
 //! |---|---|---|---|
 //! | [`FeatureStage`] | one pyramid level of a frame | bytes for each pixel | [`with_features`](crate::Estimator::with_features) |
-//! | [`MatchStage`] | both frames | sparse matches | [`with_matcher`](crate::Estimator::with_matcher) |
+//! | [`MatchingStage`] | both frames | sparse matches | [`with_matching`](crate::Estimator::with_matching) |
 //! | [`EdgeStage`] | the first frame | edge strength | [`with_edges`](crate::Estimator::with_edges) |
-//! | [`InterpolationStage`] | edges and matches | dense flow | [`with_interpolator`](crate::Estimator::with_interpolator) |
-//! | [`RefinementStage`] | both frames and the flow | better flow | [`with_refiner`](crate::Estimator::with_refiner) |
+//! | [`InterpolationStage`] | edges and matches | dense flow | [`with_interpolation`](crate::Estimator::with_interpolation) |
+//! | [`RefinementStage`] | both frames and the flow | better flow | [`with_refinement`](crate::Estimator::with_refinement) |
 //!
 //! Stages see frames as bytes, both grey or both RGB. Each writes to a buffer that the estimator keeps
 //! between pairs, so `reshape` allocates only once. A stage's result must depend on its arguments
@@ -100,7 +100,7 @@ pub trait FeatureStage: Send {
 }
 
 /// Finds sparse matches. It replaces the features too.
-pub trait MatchStage: Send {
+pub trait MatchingStage: Send {
     /// Adds to the empty list `matches`. Matches outside the frames are ignored.
     fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError>;
 }

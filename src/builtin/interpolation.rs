@@ -24,6 +24,8 @@ pub(crate) struct Interpolator {
     method: Method,
     epic: Epic,
     piecewise: Piecewise,
+    /// Whether `piecewise` still holds the superpixels of the current edges.
+    knows_edges: bool,
 }
 
 impl Interpolator {
@@ -32,7 +34,12 @@ impl Interpolator {
             method: settings.method,
             epic: Epic::new(settings.epic).map_err(in_table("interpolation.epic"))?,
             piecewise: Piecewise::new(settings.piecewise).map_err(in_table("interpolation.piecewise"))?,
+            knows_edges: false,
         })
+    }
+
+    pub(crate) fn forget_edges(&mut self) {
+        self.knows_edges = false;
     }
 
     pub(crate) fn set_simd(&mut self, simd: Simd) {
@@ -49,9 +56,12 @@ impl InterpolationStage for Interpolator {
         matches: &[Match],
         flow: &mut FlowField,
     ) -> Result<(), StageError> {
-        Ok(match self.method {
-            Method::Epic => self.epic.interpolate(pair.first(), edges, matches, flow),
-            Method::Piecewise => self.piecewise.interpolate(edges, matches, flow),
-        }?)
+        match self.method {
+            Method::Epic => self.epic.interpolate(pair.first(), edges, matches, flow)?,
+            Method::Piecewise if self.knows_edges => self.piecewise.interpolate_again(matches, flow),
+            Method::Piecewise => self.piecewise.interpolate(edges, matches, flow)?,
+        }
+        self.knows_edges = true;
+        Ok(())
     }
 }

@@ -1,29 +1,30 @@
 //! The stage crates, wired up as the stages of an estimator.
 
 mod features;
-mod interpolator;
-mod levels;
-mod matcher;
-mod pyramid;
+mod interpolation;
+mod matching;
 
 use pgmflow_core::{FlowField, ParameterError, Plane, Simd, View};
 use pgmflow_epic_interp::EdgeDetector;
+use pgmflow_filtering::TrustEstimator;
 use pgmflow_variational::Variational;
 
 use crate::ConfigError;
 use crate::config::Settings;
 use crate::stages::{EdgeStage, Pair, RefinementStage, StageError};
 pub(crate) use features::{FeatureSettings, GradientFeatures};
-pub(crate) use interpolator::{InterpolationSettings, Interpolator, Method};
-pub(crate) use levels::MatchSettings;
-use matcher::Matcher;
+pub(crate) use interpolation::{InterpolationSettings, Interpolator, Method};
+use matching::Matcher;
+pub(crate) use matching::MatchingSettings;
 
 pub(crate) struct Builtin {
     pub(crate) features: GradientFeatures,
-    pub(crate) matcher: Matcher,
+    pub(crate) matching: Matcher,
     pub(crate) edges: EdgeDetector,
-    pub(crate) interpolator: Interpolator,
-    pub(crate) refiner: Variational,
+    pub(crate) interpolation: Interpolator,
+    pub(crate) refinement: Variational,
+    pub(crate) trust: TrustEstimator,
+    pub(crate) simd: Simd,
 }
 
 impl Builtin {
@@ -31,19 +32,23 @@ impl Builtin {
     pub(crate) fn new(settings: &Settings) -> Result<Self, ConfigError> {
         Ok(Self {
             features: GradientFeatures::new(&settings.features)?,
-            matcher: Matcher::new(&settings.matching)?,
+            matching: Matcher::new(&settings.matching)?,
             edges: EdgeDetector::new(settings.edges).map_err(in_table("edges"))?,
-            interpolator: Interpolator::new(&settings.interpolation)?,
-            refiner: Variational::new(settings.refinement).map_err(in_table("refinement"))?,
+            interpolation: Interpolator::new(&settings.interpolation)?,
+            refinement: Variational::new(settings.refinement).map_err(in_table("refinement"))?,
+            trust: TrustEstimator::default(),
+            simd: Simd::detect(),
         })
     }
 
     pub(crate) fn set_simd(&mut self, simd: Simd) {
         self.features.set_simd(simd);
-        self.matcher.set_simd(simd);
+        self.matching.set_simd(simd);
         self.edges.set_simd(simd);
-        self.interpolator.set_simd(simd);
-        self.refiner.set_simd(simd);
+        self.interpolation.set_simd(simd);
+        self.refinement.set_simd(simd);
+        self.trust.set_simd(simd);
+        self.simd = simd;
     }
 }
 

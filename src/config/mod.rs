@@ -9,7 +9,7 @@ use pgmflow_epic_interp::EdgeParams;
 use pgmflow_variational::VariationalParams;
 use serde::{Deserialize, Serialize};
 
-use crate::builtin::{Builtin, FeatureSettings, InterpolationSettings, MatchSettings, Method};
+use crate::builtin::{Builtin, FeatureSettings, InterpolationSettings, MatchingSettings, Method};
 pub use names::{Preset, Tuning};
 
 /// The version of the format that [`Config::to_toml`] writes.
@@ -21,7 +21,7 @@ pub(crate) struct Settings {
     /// Kept as TOML's integer type, which is signed.
     seed: i64,
     pub(crate) features: FeatureSettings,
-    pub(crate) matching: MatchSettings,
+    pub(crate) matching: MatchingSettings,
     pub(crate) edges: EdgeParams,
     pub(crate) interpolation: InterpolationSettings,
     pub(crate) refinement: VariationalParams,
@@ -34,22 +34,33 @@ pub(crate) struct Settings {
 pub struct Config(Box<Settings>);
 
 /// Settings that cannot be used.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages explain the fields")]
 pub enum ConfigError {
     #[error("unknown {kind} `{name}`; the valid names are {}", valid.join(", "))]
+    #[non_exhaustive]
     UnknownName { kind: &'static str, name: String, valid: Vec<String> },
     #[error("line {line} is not valid TOML: {cause}")]
+    #[non_exhaustive]
     Syntax { line: usize, cause: String },
     #[error("`{key}` has a wrong value: {cause}")]
+    #[non_exhaustive]
     Value { key: String, cause: String },
     #[error("in [{table}], {cause}")]
+    #[non_exhaustive]
     Range { table: String, cause: ParameterError },
     #[error("the config has format version {found}, and this release reads version {VERSION}")]
+    #[non_exhaustive]
     Version { found: i64 },
     #[error("a tuning holds EpicFlow's settings, so it applies only to the pgm-* presets")]
     TuningWithoutEpic,
+    #[cfg(feature = "io")]
+    #[error(transparent)]
+    File(#[from] pgmflow_io::Error),
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    InFile { path: std::path::PathBuf, cause: Box<ConfigError> },
 }
 
 impl Config {
@@ -82,6 +93,13 @@ impl Config {
     /// Lays the parameters of a TOML document over these. An unknown key is an error.
     pub fn with_toml(self, text: &str) -> Result<Self, ConfigError> {
         self.with_table(overlay::parse(text)?)
+    }
+
+    /// [`with_toml`](Self::with_toml) for a file, in any encoding that editors save. Errors name the file.
+    #[cfg(feature = "io")]
+    pub fn with_file(self, path: impl AsRef<std::path::Path>) -> Result<Self, ConfigError> {
+        self.with_toml(&pgmflow_io::support::read_text(&path)?)
+            .map_err(|cause| ConfigError::InFile { path: path.as_ref().to_owned(), cause: Box::new(cause) })
     }
 
     fn with_table(self, changes: toml::Table) -> Result<Self, ConfigError> {

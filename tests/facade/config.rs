@@ -46,15 +46,15 @@ fn mistakes_are_named_with_what_would_be_right() {
     assert!(message("interpolation.method = 'epik'").contains("`epic` or `piecewise`"));
     assert!(message("seed = 1\r\n\r\nedges.gain = 0,5").starts_with("line 3 "));
     assert!("fats".parse::<Preset>().unwrap_err().to_string().contains("fast, balanced, best, pgm-c"));
-    assert_eq!(Config::default().with_tuning(Tuning::Kitti), Err(ConfigError::TuningWithoutEpic));
+    assert!(matches!(Config::default().with_tuning(Tuning::Kitti), Err(ConfigError::TuningWithoutEpic)));
 }
 
 #[test]
 fn a_tuning_is_epicflows_published_one() {
     let by_hand = "interpolation.epic = { neighbors = 160, falloff = 1.1 }\nrefinement = { warps = 2, sigma = 1.7, gamma = 0.77 }";
     assert_eq!(
-        Config::new(Preset::PgmC).with_tuning(Tuning::Kitti),
-        Config::new(Preset::PgmC).with_toml(by_hand)
+        Config::new(Preset::PgmC).with_tuning(Tuning::Kitti).unwrap(),
+        Config::new(Preset::PgmC).with_toml(by_hand).unwrap()
     );
 }
 

@@ -1,7 +1,8 @@
 //! Frames as users hold them.
 
 use pgmflow::{
-    ChannelOrder, Error, Estimator, FlowField, FrameView, LayoutError, Plane, Preset, View, Which, limits,
+    ChannelOrder, Error, Estimator, FlowField, FrameView, LayoutError, Plane, Preset, View, WhichFrame,
+    limits,
 };
 use pgmflow_scenes::Scene;
 use proptest::prelude::*;
@@ -131,7 +132,7 @@ fn bad_frames_are_named() {
         bad.row_mut(4)[3 * 5 + 2] = value;
         assert!(matches!(
             estimator.estimate(frame(&good), frame(&bad)),
-            Err(Error::NonFinite { frame: Which::Second, x: 5, y: 4, .. })
+            Err(Error::NonFinite { frame: WhichFrame::Second, x: 5, y: 4, .. })
         ));
     }
     assert!(matches!(View::with_stride(&[0_u8; 64], 4, 4, 3, 11), Err(LayoutError::Stride { .. })));

@@ -31,7 +31,7 @@ fn three_hundred_thousand_matches_of_one_motion_give_that_motion() {
     let matches: Vec<_> = (0..300_000).map(at).collect();
     for preset in [Preset::Fast, Preset::Balanced, Preset::Best, Preset::PgmC] {
         let flow = Estimator::new(preset)
-            .with_refiner(NoRefinement)
+            .with_refinement(NoRefinement)
             .interpolate(frame(&image), frame(&image), &matches)
             .unwrap();
         assert!(aee(&flow, &truth) < 0.02, "{preset}: {}", aee(&flow, &truth));

@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use pgmflow::stages::{
-    FeatureStage, InterpolationStage, MatchStage, NoRefinement, Pair, Purpose, RefinementStage, StageError,
+    FeatureStage, InterpolationStage, MatchingStage, NoRefinement, Pair, Purpose, RefinementStage, StageError,
 };
 use pgmflow::{Error, Estimator, FlowField, Match, Plane, Preset, View};
 use pgmflow_scenes::Scene;
@@ -38,7 +38,7 @@ fn own_features_are_used_and_made_once_for_each_frame_of_a_sequence() {
 
 struct Given(Vec<Match>);
 
-impl MatchStage for Given {
+impl MatchingStage for Given {
     fn find(&mut self, _: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError> {
         matches.extend(&self.0);
         Ok(())
@@ -65,9 +65,9 @@ fn own_matches_reach_an_own_interpolation_without_those_outside() {
     let image = Plane::<u8>::new(9, 9, 1);
     let matches = vec![Match::new([1.0, 1.0], [50.0, 1.0]), Match::new([1.0, 1.0], [4.0, 3.0])];
     let mut estimator = Estimator::default()
-        .with_matcher(Given(matches))
-        .with_interpolator(FirstMatchEverywhere)
-        .with_refiner(NoRefinement);
+        .with_matching(Given(matches))
+        .with_interpolation(FirstMatchEverywhere)
+        .with_refinement(NoRefinement);
     assert_eq!(
         estimator.estimate(frame(&image), frame(&image)).unwrap(),
         FlowField::from_fn(9, 9, |_, _| [3.0, 2.0])
@@ -79,7 +79,7 @@ fn without_matches_refinement_goes_on_from_zero_with_no_confidence() {
     let scene = Scene::translation(96, 64, [0.4, 0.0]);
     let [first, second] = pair(&scene);
     let analysis = Estimator::new(Preset::Best)
-        .with_matcher(Given(Vec::new()))
+        .with_matching(Given(Vec::new()))
         .analyze(frame(&first), frame(&second))
         .unwrap();
     assert!(aee(analysis.flow(), &scene.flow(0)) < 0.3);
@@ -104,9 +104,10 @@ impl FeatureStage for Broken {
 #[test]
 fn a_failing_or_misbehaving_stage_is_named() {
     let image = Plane::<u8>::new(9, 9, 1);
-    let error = Estimator::default().with_refiner(Broken).estimate(frame(&image), frame(&image)).unwrap_err();
+    let error =
+        Estimator::default().with_refinement(Broken).estimate(frame(&image), frame(&image)).unwrap_err();
     assert_eq!(error.to_string(), "the refinement stage failed: out of luck");
     let error =
         Estimator::default().with_features(Broken).estimate(frame(&image), frame(&image)).unwrap_err();
-    assert!(matches!(error, Error::Stage { stage: "feature", .. }), "{error}");
+    assert!(matches!(error, Error::Stage { stage: "features", .. }), "{error}");
 }

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use pgmflow::io::{self, AtomicFile};
+use pgmflow::io::{self, support::AtomicFile};
 use pgmflow_benchmark::{Benchmark, Dataset, Scoring};
 
 use crate::data::{Filters, SCENE_COUNT, SCENE_SIZE, Source};
@@ -81,12 +81,14 @@ impl Options {
 
         let mut gallery = Gallery::new(if self.html.is_some() { self.pictures } else { 0 });
         let report = pool(self.settings.threads)?.install(|| {
-            let scoring = Scoring::new(&data).label(self.settings.label()).skip_invalid(self.skip_invalid);
+            let scoring =
+                Scoring::new(&data).with_label(self.settings.label()).with_skip_invalid(self.skip_invalid);
             let bar = progress(benchmark, scoring.pair_count());
-            let scoring = scoring.matches(self.matches).analysis(self.analysis).on_pair(|outcome| {
-                bar.inc(1);
-                Ok(gallery.offer(outcome)?)
-            });
+            let scoring =
+                scoring.with_matches(self.matches).with_analysis(self.analysis).with_observer(|outcome| {
+                    bar.inc(1);
+                    Ok(gallery.offer(outcome)?)
+                });
             scoring.run(&mut estimator)
         })?;
 
@@ -97,7 +99,7 @@ impl Options {
             print(&report)?;
         }
         if let Some(path) = &self.html {
-            io::write_file(path, gallery.page(&report).as_bytes())?;
+            io::support::write_file(path, gallery.page(&report).as_bytes())?;
             note(format_args!("wrote {}", path.display()));
         }
         Ok(())

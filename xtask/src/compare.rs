@@ -61,7 +61,7 @@ impl Args {
 }
 
 fn read(path: &Path) -> Result<Report> {
-    Report::from_json(&io::read_text(path)?).with_context(|| path.display().to_string())
+    Report::from_json(&io::support::read_text(path)?).with_context(|| path.display().to_string())
 }
 
 fn figures(before: &Report, both: &[Both]) -> Table {

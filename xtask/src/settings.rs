@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use pgmflow::{Config, Estimator, Preset, Simd, Tuning, io};
+use pgmflow::{Config, Estimator, Preset, Simd, Tuning};
 use pgmflow_benchmark::Benchmark;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -38,7 +38,7 @@ impl Settings {
             None => tuned(self.preset, benchmark),
         };
         if let Some(path) = &self.config {
-            config = config.with_toml(&io::read_text(path)?).with_context(|| path.display().to_string())?;
+            config = config.with_file(path)?;
         }
         if let Some(seed) = self.seed {
             config = config.with_seed(seed);

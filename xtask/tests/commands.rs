@@ -43,7 +43,7 @@ impl Folder {
 
     /// With a list of data sets that is empty, so that no mistake in a test can start a download.
     fn run(&self, line: &str) -> Ran {
-        fs::write(self.path("none.toml"), "format = 1\n[sets]").unwrap();
+        fs::write(self.path("none.toml"), "version = 1\n[sets]").unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
         command.args(line.split(' ')).current_dir(self.0.path()).env("PGMFLOW_CACHE", self.path("cache"));
         if ["bench-sintel", "bench-kitti", "bench-middlebury", "submit"]

@@ -71,6 +71,6 @@ impl FromStr for Benchmark {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let found = Self::ALL.iter().find(|benchmark| benchmark.name() == name);
-        found.copied().ok_or_else(|| Error::UnknownBenchmark(name.to_owned()))
+        found.copied().ok_or_else(|| Error::UnknownName { name: name.to_owned() })
     }
 }

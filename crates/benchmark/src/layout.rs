@@ -23,7 +23,7 @@ impl Split {
 
 /// The pairs that have both frames and, for training, some true flow.
 pub(crate) fn find_pairs(benchmark: Benchmark, split: Split, root: &Path) -> Result<Vec<Pair>, Error> {
-    fs::read_dir(root).map_err(|cause| Error::Folder { path: root.to_owned(), cause })?;
+    fs::read_dir(root).map_err(|cause| Error::Io { path: root.to_owned(), cause })?;
     let (mut pairs, layout) = match benchmark {
         Benchmark::Sintel => (
             sintel(split, root)?,
@@ -143,6 +143,6 @@ fn names_in(folder: &Path) -> Result<Vec<String>, Error> {
         Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             Ok(Vec::new())
         }
-        names => names.map_err(|cause| Error::Folder { path: folder.to_owned(), cause }),
+        names => names.map_err(|cause| Error::Io { path: folder.to_owned(), cause }),
     }
 }

@@ -33,7 +33,7 @@ mod table;
 
 pub use benchmark::Benchmark;
 pub use dataset::Dataset;
-pub use error::{BoxError, Error};
+pub use error::Error;
 pub use figure::Figure;
 pub use pair::Pair;
 pub use report::{PairReport, Report};

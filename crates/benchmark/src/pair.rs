@@ -94,7 +94,7 @@ impl Pair {
         let mut size = None;
         let mut check = |path: &Path, found| match *size.get_or_insert(found) {
             expected if expected == found => Ok(()),
-            expected => Err(Error::Size { path: path.to_owned(), found, expected }),
+            expected => Err(Error::SizeMismatch { path: path.to_owned(), found, expected }),
         };
         let [flow, unoccluded_flow] = [&files.flow, &files.unoccluded_flow].map(|path| {
             let Some(path) = path else { return Ok(None) };
@@ -110,7 +110,7 @@ impl Pair {
         let mut truth =
             Truth { flow: flow?, unoccluded_flow: unoccluded_flow?, occluded: occluded?, objects: objects? };
         if truth.flow.is_none() && truth.unoccluded_flow.is_none() {
-            return Err(Error::NoTruth(self.to_string()));
+            return Err(Error::NoTruth { pair: self.to_string() });
         }
         if let (Some(flow), Some(invalid)) = (&mut truth.flow, invalid?) {
             let pixels = flow.as_mut_slice().iter_mut().zip(invalid.as_slice());

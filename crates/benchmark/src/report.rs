@@ -7,7 +7,7 @@ use crate::figure::Figures;
 use crate::{Benchmark, Error, Figure, rules};
 
 /// Raised when a key changes its meaning or goes away. Readers ignore keys that they do not know.
-const FORMAT: u32 = 1;
+const VERSION: u32 = 1;
 
 /// Seconds by stage, after the key [`ESTIMATE`] for the whole.
 pub(crate) type Seconds = IndexMap<String, f64>;
@@ -19,7 +19,7 @@ pub struct Report(pub(crate) Stored);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Stored {
-    format: u32,
+    version: u32,
     pub benchmark: Benchmark,
     partial: bool,
     pub whole_count: Option<usize>,
@@ -31,7 +31,8 @@ pub(crate) struct Stored {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Settings {
     pub label: String,
-    pub version: String,
+    /// The release that made the report.
+    pub pgmflow: String,
     pub threads: usize,
     pub simd: Option<String>,
     pub skip_invalid: bool,
@@ -105,7 +106,7 @@ impl Report {
         let subsets = pairs.chunk_by(|a, b| a.subset == b.subset);
         let subsets = subsets.map(|pairs| (pairs[0].subset.clone(), average(pairs))).collect();
         let partial = whole_count.is_some_and(|whole| pairs.len() < whole);
-        Self(Stored { format: FORMAT, benchmark, partial, whole_count, settings, subsets, pairs })
+        Self(Stored { version: VERSION, benchmark, partial, whole_count, settings, subsets, pairs })
     }
 
     /// Whose rules were used.
@@ -123,7 +124,7 @@ impl Report {
         self.0.partial
     }
 
-    /// Whether [`Scoring::skip_invalid`](crate::Scoring::skip_invalid) was on.
+    /// Whether [`Scoring::with_skip_invalid`](crate::Scoring::with_skip_invalid) was on.
     pub fn skips_invalid(&self) -> bool {
         self.0.settings.skip_invalid
     }
@@ -158,12 +159,12 @@ impl Report {
     pub fn from_json(text: &str) -> Result<Self, Error> {
         #[derive(Deserialize)]
         struct Header {
-            format: u32,
+            version: u32,
         }
-        let invalid = |error: serde_json::Error| Error::InvalidReport(error.to_string());
-        match serde_json::from_str::<Header>(text).map_err(invalid)?.format {
-            FORMAT => serde_json::from_str(text).map(Self).map_err(invalid),
-            found => Err(Error::ReportFormat { found, newest: FORMAT }),
+        let invalid = |error: serde_json::Error| Error::InvalidReport { cause: error.to_string() };
+        match serde_json::from_str::<Header>(text).map_err(invalid)?.version {
+            VERSION => serde_json::from_str(text).map(Self).map_err(invalid),
+            found => Err(Error::Version { found, newest: VERSION }),
         }
     }
 }

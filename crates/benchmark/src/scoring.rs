@@ -5,10 +5,11 @@ use std::time::Instant;
 use pgmflow::metrics::MetricError;
 use pgmflow::{Analysis, Estimator, FlowField, FrameView, Match};
 
+use crate::error::BoxError;
 use crate::pair::Truth;
 use crate::report::{ESTIMATE, Seconds, Settings};
 use crate::rules::Sheet;
-use crate::{Benchmark, BoxError, Dataset, Error, Pair, PairReport, Report};
+use crate::{Benchmark, Dataset, Error, Pair, PairReport, Report};
 
 type Observer<'a> = Box<dyn FnMut(Outcome<'_>) -> Result<(), BoxError> + 'a>;
 
@@ -52,13 +53,13 @@ impl<'a> Scoring<'a> {
     }
 
     /// Names what is scored, for the report.
-    pub fn label(self, label: impl Into<String>) -> Self {
+    pub fn with_label(self, label: impl Into<String>) -> Self {
         Self { label: label.into(), ..self }
     }
 
     /// Makes [`run`](Self::run) add `Match-precision` and `Match-recall`, as
     /// [`MatchScore`](pgmflow::metrics::MatchScore) defines them.
-    pub fn matches(self, on: bool) -> Self {
+    pub fn with_matches(self, on: bool) -> Self {
         Self { matches: on, ..self }
     }
 
@@ -66,17 +67,17 @@ impl<'a> Scoring<'a> {
     /// adds `Occlusion-F1` where a pair has a mask, and `Confidence-ratio`: the AEE after dropping
     /// the least confident 20 % of each pair's pixels, over the AEE of all.
     /// `Confidence-ratio-mean` is the mean of each pair's own ratio.
-    pub fn analysis(self, on: bool) -> Self {
+    pub fn with_analysis(self, on: bool) -> Self {
         Self { analysis: on, ..self }
     }
 
     /// Leaves out the pixels that Sintel marks as invalid, and the Sintel pairs that lack that mask.
-    pub fn skip_invalid(self, on: bool) -> Self {
+    pub fn with_skip_invalid(self, on: bool) -> Self {
         Self { skip_invalid: on && self.data.benchmark() == Benchmark::Sintel, ..self }
     }
 
     /// Calls `observer` after each pair, in no promised order. Its error ends the run.
-    pub fn on_pair(self, observer: impl FnMut(Outcome<'_>) -> Result<(), BoxError> + 'a) -> Self {
+    pub fn with_observer(self, observer: impl FnMut(Outcome<'_>) -> Result<(), BoxError> + 'a) -> Self {
         Self { observer: Some(Box::new(observer)), ..self }
     }
 
@@ -125,7 +126,7 @@ impl<'a> Scoring<'a> {
     fn settings(&self) -> Settings {
         Settings {
             label: self.label.clone(),
-            version: env!("CARGO_PKG_VERSION").into(),
+            pgmflow: env!("CARGO_PKG_VERSION").into(),
             threads: rayon::current_num_threads(),
             simd: None,
             skip_invalid: self.skip_invalid,

@@ -9,7 +9,7 @@ use anyhow::{Result, bail, ensure};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use pgmflow::{
     FlowField, Frame,
-    io::{self, AtomicFile, FlowFormat},
+    io::{self, FlowFormat, support::AtomicFile},
 };
 
 use crate::{Usage, console};
@@ -21,7 +21,7 @@ pub fn flow_name() -> impl TypedValueParser<Value = PathBuf> {
 
 /// Parses the name of a picture to write.
 pub fn picture_name() -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().try_map(|path| io::check_picture_name(&path).map(|()| path))
+    PathBufValueParser::new().try_map(|path| io::support::check_picture_name(&path).map(|()| path))
 }
 
 /// Fails if an output cannot be written, or would replace an input or another output.

@@ -3,7 +3,9 @@
 mod commands;
 mod console;
 mod files;
+mod flow_folder;
 mod options;
+mod scores;
 
 use std::process::ExitCode;
 

@@ -2,9 +2,9 @@
 
 use std::{path::PathBuf, str::FromStr};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
-use pgmflow::{Config, Estimator, Preset, Simd, Timings, Tuning, io};
+use pgmflow::{Config, Estimator, Preset, Simd, Timings, Tuning};
 use serde_json::{Map, Value};
 
 use crate::Usage;
@@ -55,8 +55,7 @@ impl Settings {
             config = config.with_tuning(tuning).map_err(|error| Usage(format!("--tuning: {error}")))?;
         }
         if let Some(path) = &self.config {
-            let text = io::read_text(path)?;
-            config = config.with_toml(&text).map_err(|error| anyhow!("{}: {error}", path.display()))?;
+            config = config.with_file(path)?;
         }
         Ok(match self.seed {
             Some(seed) => config.with_seed(seed),

@@ -15,13 +15,14 @@ const AVX512: &str = "avx512";
 /// An instruction set that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
+#[allow(missing_docs, reason = "the messages explain the fields")]
 pub enum SimdError {
-    /// No instruction set has this name.
-    #[error("unknown instruction set `{0}`; the valid names are auto, portable, avx2, avx512")]
-    Unknown(String),
-    /// The CPU lacks this instruction set.
-    #[error("this CPU lacks `{0}`; the widest it has is `{best}`", best = Simd::detect())]
-    Unavailable(String),
+    #[error("unknown instruction set `{name}`; the valid names are auto, portable, avx2, avx512")]
+    #[non_exhaustive]
+    UnknownName { name: String },
+    #[error("this CPU lacks `{name}`; the widest it has is `{}`", Simd::detect())]
+    #[non_exhaustive]
+    Unavailable { name: String },
 }
 
 impl Simd {
@@ -45,13 +46,6 @@ impl Simd {
     /// The name that [`FromStr`] takes.
     pub fn name(self) -> &'static str {
         self.0
-    }
-
-    /// Calls `kernel` compiled for this instruction set. Mark the closure, and all that its loops
-    /// call, `#[inline(always)]`: only inlined code gets the wider instructions.
-    #[inline(always)]
-    pub fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        fearless_simd::dispatch!(self.level(), _ => kernel())
     }
 
     #[inline]
@@ -86,8 +80,8 @@ impl FromStr for Simd {
             "auto" => Ok(Self::detect()),
             PORTABLE | AVX2 | AVX512 => Self::available()
                 .find(|simd| simd.0 == name)
-                .ok_or_else(|| SimdError::Unavailable(name.to_owned())),
-            _ => Err(SimdError::Unknown(name.to_owned())),
+                .ok_or_else(|| SimdError::Unavailable { name: name.to_owned() }),
+            _ => Err(SimdError::UnknownName { name: name.to_owned() }),
         }
     }
 }

@@ -1,13 +1,14 @@
 use fearless_simd::{dispatch, prelude::*};
 use pgmflow_core::support::{
     LANES, Pool, check_grey_or_rgb, check_range, check_same_size, check_single_channel, exp_negative, level,
+    nearest_pixel,
 };
 use pgmflow_core::{FlowField, LayoutError, Match, ParameterError, Simd, View};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::geodesic::{Graph, MAX_NEIGHBORS, NearestSearch, Voronoi};
-use crate::model::{Block, Model, Sample, clear, fit, paint, pixel_of};
+use crate::model::{Block, Model, Sample, clear, fit, paint};
 use crate::saliency::Saliency;
 
 /// What a pixel without an edge costs.
@@ -130,7 +131,7 @@ impl Epic {
         }
         // Neighbours in the frame become neighbours in memory, whatever order they came in.
         self.samples.par_sort_by_key(|sample| {
-            let (x, y) = pixel_of(sample.point, size);
+            let (x, y) = nearest_pixel(sample.point, size);
             (y, x)
         });
         let affine = self.samples.len() as f32 > params.affine_density * (size.0 * size.1) as f32;
@@ -138,7 +139,7 @@ impl Epic {
         if params.min_saliency > 0.0 {
             self.saliency.compute(first, self.simd);
             keep(&mut self.samples, |_, sample| {
-                self.saliency.at(pixel_of(sample.point, size)) >= params.min_saliency
+                self.saliency.at(nearest_pixel(sample.point, size)) >= params.min_saliency
             });
         }
         self.voronoi.set_costs(edges, BASE_COST, self.simd);
@@ -158,50 +159,89 @@ impl Epic {
     fn fit_models(&mut self, neighbors: usize, affine: bool) {
         let size = self.voronoi.size();
         self.voronoi.grow(
-            self.samples.iter().map(|sample| pixel_of(sample.point, size)),
+            self.samples.iter().map(|sample| nearest_pixel(sample.point, size)),
             MAX_ROUNDS,
             self.simd,
         );
         self.graph.build(&self.voronoi, self.samples.len(), self.simd);
         self.models.resize(self.samples.len(), Model::default());
         let Self { params, samples, graph, searches, voronoi, models, .. } = self;
-        let damping = if affine { params.slope_damping } else { f32::INFINITY };
+        let fitter = Fitter { params, samples, graph, voronoi, neighbors, affine };
         let batch_size = samples.len().div_ceil(BATCHES).max(MIN_BATCH);
         models.par_chunks_mut(batch_size).enumerate().for_each(|(batch, models)| {
-            let mut blocks = vec![Block::default(); neighbors.div_ceil(LANES)];
-            searches.with(|search| dispatch!(level(self.simd), simd => {
-                // The sample whose model each one uses.
-                    let mut leaders = vec![usize::MAX; models.len()];
-                    for at in 0..models.len() {
-                        let index = batch * batch_size + at;
-                        if leaders[at] < at {
-                            models[at] = models[leaders[at]];
-                            continue;
-                        }
-                    // A block's weights hold distances here; unused lanes are marked as negative.
-                    blocks.iter_mut().for_each(|block| block.weights.fill(-1.0));
-                    let mut count = 0;
-                    // Of several matches on one pixel, only the first has a cell.
-                    let cell = voronoi.seed_at(pixel_of(samples[index].point, size));
-                    search.run(simd, graph, cell, #[inline(always)] |other, distance| {
-                        Block::set(&mut blocks, count, samples[other], distance);
-                        count += 1;
-                            let is_near = count * SHARED_PART <= neighbors && distance * params.falloff < params.sharing;
-                            if is_near && let Some(leader) = leaders.get_mut(other.wrapping_sub(batch * batch_size)) {
-                                *leader = at;
-                            }
-                        count < neighbors
-                    });
-                    models[at] = fit(simd, &blocks, &Model::translation(samples[index]), damping, #[inline(always)] |block| {
-                        let distances = block.weights(simd);
-                        let weights = exp_negative(distances.abs() * params.falloff) + LEAST_WEIGHT;
-                        // The affine fit scales its rows by the weights, which squares them.
-                        let weights = if affine { weights * weights } else { weights };
-                        distances.simd_ge(0.0).select(weights, 0.0.simd_into(simd))
-                    });
-                }
-            }));
+            let first = batch * batch_size;
+            searches
+                .with(|search| dispatch!(level(self.simd), simd => fitter.fit(simd, search, first, models)));
         });
+    }
+}
+
+/// What the batches of one fit share.
+struct Fitter<'a> {
+    params: &'a EpicParams,
+    samples: &'a [Sample],
+    graph: &'a Graph,
+    voronoi: &'a Voronoi,
+    neighbors: usize,
+    affine: bool,
+}
+
+impl Fitter<'_> {
+    /// Fills the `models` of the samples from `first` on.
+    #[inline(always)]
+    fn fit<S: fearless_simd::Simd>(
+        &self,
+        simd: S,
+        search: &mut NearestSearch,
+        first: usize,
+        models: &mut [Model],
+    ) {
+        let Self { params, samples, graph, voronoi, neighbors, affine } = *self;
+        let damping = if affine { params.slope_damping } else { f32::INFINITY };
+        let mut blocks = vec![Block::default(); neighbors.div_ceil(LANES)];
+        // The sample whose model each one uses.
+        let mut leaders = vec![usize::MAX; models.len()];
+        for (at, &sample) in samples[first..][..models.len()].iter().enumerate() {
+            if leaders[at] < at {
+                models[at] = models[leaders[at]];
+                continue;
+            }
+            // A block's weights hold distances here; unused lanes are marked as negative.
+            blocks.iter_mut().for_each(|block| block.weights.fill(-1.0));
+            let mut count = 0;
+            // Of several matches on one pixel, only the first has a cell.
+            let cell = voronoi.seed_at(nearest_pixel(sample.point, voronoi.size()));
+            search.run(
+                simd,
+                graph,
+                cell,
+                #[inline(always)]
+                |other, distance| {
+                    Block::set(&mut blocks, count, samples[other], distance);
+                    count += 1;
+                    let is_near =
+                        count * SHARED_PART <= neighbors && distance * params.falloff < params.sharing;
+                    if is_near && let Some(leader) = leaders.get_mut(other.wrapping_sub(first)) {
+                        *leader = at;
+                    }
+                    count < neighbors
+                },
+            );
+            models[at] = fit(
+                simd,
+                &blocks,
+                &Model::translation(sample),
+                damping,
+                #[inline(always)]
+                |block| {
+                    let distances = block.weights(simd);
+                    let weights = exp_negative(distances.abs() * params.falloff) + LEAST_WEIGHT;
+                    // The affine fit scales its rows by the weights, which squares them.
+                    let weights = if affine { weights * weights } else { weights };
+                    distances.simd_ge(0.0).select(weights, 0.0.simd_into(simd))
+                },
+            );
+        }
     }
 }
 

@@ -155,12 +155,6 @@ pub(crate) fn paint(voronoi: &Voronoi, models: &[Model], simd: pgmflow_core::Sim
     );
 }
 
-/// The pixel nearest to a point that is inside the frame.
-#[inline]
-pub(crate) fn pixel_of([x, y]: [f32; 2], (width, height): (usize, usize)) -> (usize, usize) {
-    (((x + 0.5) as u32 as usize).min(width - 1), ((y + 0.5) as u32 as usize).min(height - 1))
-}
-
 /// Zero flow of the given size, for when no match is left.
 pub(crate) fn clear(flow: &mut FlowField, (width, height): (usize, usize)) {
     flow.reshape(width, height);

@@ -4,6 +4,7 @@
 pub enum MetricError {
     /// The sizes differ.
     #[error("the estimate is {} x {}, but the truth is {} x {}", estimate.0, estimate.1, truth.0, truth.1)]
+    #[non_exhaustive]
     SizeMismatch {
         /// Width and height of what is scored.
         estimate: (usize, usize),

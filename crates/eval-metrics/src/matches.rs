@@ -2,6 +2,7 @@
 
 use std::ops::Add;
 
+use pgmflow_core::support::nearest_pixel;
 use pgmflow_core::{FlowField, Match};
 
 use crate::{OUTLIER_PIXELS, distance, share};
@@ -71,8 +72,7 @@ pub fn score_matches(matches: &[Match], truth: &FlowField) -> MatchScore {
     let (mut scored, mut right) = (0, 0);
     for item in matches.iter().filter(|item| Match::new(item.first(), item.first()).is_inside(width, height))
     {
-        let [x, y] = item.first().map(|value| value.round() as usize);
-        let (x, y) = (x.min(width - 1), y.min(height - 1));
+        let (x, y) = nearest_pixel(item.first(), truth.size());
         if FlowField::is_known(truth.at(x, y)) {
             let is_right = distance(item.flow(), truth.at(x, y)) <= OUTLIER_PIXELS;
             scored += 1;

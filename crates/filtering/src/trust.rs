@@ -12,6 +12,7 @@ const MAX_ERROR: f32 = 100.0;
 /// Judges dense flow by the frames, the flow back and the matches. Reuses its scratch memory.
 #[derive(Debug, Default)]
 pub struct TrustEstimator {
+    simd: Simd,
     /// The weight of the matches in each block, up to one, before and after smoothing.
     matched: Plane<f32>,
     coverage: Plane<f32>,
@@ -20,6 +21,11 @@ pub struct TrustEstimator {
 }
 
 impl TrustEstimator {
+    /// Chooses the instruction set. The result is the same on all.
+    pub fn set_simd(&mut self, simd: Simd) {
+        self.simd = simd;
+    }
+
     /// Writes 255 to `occlusion` where a pixel of the first frame cannot be seen in the second and
     /// 0 elsewhere, and a rank from 0 (least sure) to 1 to `confidence`. With no matches it is 0.
     pub fn judge(
@@ -63,9 +69,15 @@ impl TrustEstimator {
             }
         });
 
-        smooth(self.cues.view(), 0.8, occlusion, |[evidence, _, _]| if evidence > 0.64 { 255 } else { 0 });
+        smooth(
+            self.simd,
+            self.cues.view(),
+            0.8,
+            occlusion,
+            |[evidence, _, _]| if evidence > 0.64 { 255 } else { 0 },
+        );
         let ceiling = if matches.is_empty() { 0.0 } else { 1.0 };
-        smooth(self.cues.view(), 2.0, confidence, |[_, error, texture]| {
+        smooth(self.simd, self.cues.view(), 2.0, confidence, |[_, error, texture]| {
             ceiling * texture / (texture + 0.02) / (1.0 + error)
         });
         Ok(())
@@ -79,7 +91,7 @@ impl TrustEstimator {
             let block = &mut self.matched.row_mut(y as usize / BLOCK)[x as usize / BLOCK];
             *block = (*block + found.weight()).min(1.0);
         }
-        smooth(self.matched.view(), 0.7, &mut self.coverage, |[share]| share);
+        smooth(self.simd, self.matched.view(), 0.7, &mut self.coverage, |[share]| share);
     }
 }
 
@@ -94,6 +106,7 @@ fn length([x, y]: [f32; 2]) -> f32 {
 
 /// Blurs an image of `N` channels and maps each pixel to `out`.
 fn smooth<T: Copy + Default + Send, const N: usize>(
+    simd: Simd,
     image: View<'_, f32>,
     sigma: f32,
     out: &mut Plane<T>,
@@ -101,11 +114,17 @@ fn smooth<T: Copy + Default + Send, const N: usize>(
 ) {
     let (taps, width) = (gaussian_taps(sigma), image.width());
     out.reshape(width, image.height(), 1);
-    for_each_band(Simd::PORTABLE, out.as_mut_slice(), width, |top, rows| {
-        let (mut filter, mut blurred) = (RowFilter::default(), vec![0.0; N * width]);
-        for (y, row) in (top..).zip(rows.chunks_exact_mut(width)) {
-            filter.apply(image, y, &taps, &taps, &mut blurred);
-            row.iter_mut().zip(blurred.as_chunks().0).for_each(|(out, pixel)| *out = map(*pixel));
-        }
-    });
+    for_each_band(
+        simd,
+        out.as_mut_slice(),
+        width,
+        #[inline(always)]
+        |top, rows| {
+            let (mut filter, mut blurred) = (RowFilter::default(), vec![0.0; N * width]);
+            for (y, row) in (top..).zip(rows.chunks_exact_mut(width)) {
+                filter.apply(image, y, &taps, &taps, &mut blurred);
+                row.iter_mut().zip(blurred.as_chunks().0).for_each(|(out, pixel)| *out = map(*pixel));
+            }
+        },
+    );
 }

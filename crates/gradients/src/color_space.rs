@@ -14,6 +14,7 @@ pub enum ColorSpace {
     /// Full-range Rec. 601, as in JPEG.
     YCrCb,
     /// Rec. 601 luma.
+    #[serde(alias = "gray")]
     Grey,
 }
 

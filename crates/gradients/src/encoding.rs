@@ -1,3 +1,4 @@
+use pgmflow_core::support::round_small;
 use serde::{Deserialize, Serialize};
 
 /// How a derivative `g`, in grey levels a pixel, becomes a byte. 128 is zero.
@@ -42,10 +43,8 @@ impl Encoding {
 
 #[inline(always)]
 fn encode([along_x, along_y]: [&[f32]; 2], out: &mut [u8], magnitude: impl Fn(f32) -> f32) {
-    // Adding 2^23 leaves the rounded value in the low bits; a saturating cast would not vectorise.
-    const ROUND: f32 = 8_388_608.0 + 128.0;
     for ((out, &x), &y) in out.as_chunks_mut::<2>().0.iter_mut().zip(along_x).zip(along_y) {
-        let byte = |g: f32| (magnitude(g.abs()).min(127.0).copysign(g) + ROUND).to_bits() & 0xFF;
-        *out = ((byte(x) | byte(y) << 8) as u16).to_le_bytes();
+        let byte = |g: f32| round_small(magnitude(g.abs()).min(127.0).copysign(g) + 128.0);
+        *out = (byte(x) | byte(y) << 8).to_le_bytes();
     }
 }

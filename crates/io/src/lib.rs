@@ -30,13 +30,17 @@ mod matches;
 mod table;
 mod text;
 
-pub use atomic::{AtomicFile, write_file};
-pub use draw::{MIN_AUTO_SCALE, add_legend, auto_scale, color_error, color_flow, draw_arrows, grey_picture};
+pub use draw::{add_legend, auto_scale, color_error, color_flow, draw_arrows, grey_picture};
 pub use edges::read_edges;
 pub use error::{Error, ErrorKind};
 pub use flow::{FlowFormat, Written, read_flow, write_flow};
-pub use frame::{
-    check_picture_name, encode_png, is_picture, read_frame, read_mask, write_frame, write_picture,
-};
+pub use frame::{read_frame, read_mask, write_frame, write_picture};
 pub use matches::{read_matches, read_points, write_matches};
-pub use text::read_text;
+
+/// What pgmflow's own programs share. Not part of the public API: it may change in any release.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::atomic::{AtomicFile, write_file};
+    pub use crate::frame::{check_picture_name, encode_png, is_picture};
+    pub use crate::text::read_text;
+}

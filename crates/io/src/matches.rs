@@ -5,7 +5,8 @@ use pgmflow_core::Match;
 use crate::{
     atomic::write_with,
     error::{Result, about},
-    read_text, table,
+    table,
+    text::read_text,
 };
 
 /// Reads a match list: one `x1 y1 x2 y2` a line, as DeepMatching and CPM write them.

@@ -1,4 +1,4 @@
-use pgmflow_core::support::check_same_size;
+use pgmflow_core::support::{check_same_size, nearest_pixel};
 use pgmflow_core::{Lattice, LayoutError, Match, OffsetField, ParameterError, Plane, Simd};
 use rayon::prelude::*;
 
@@ -111,14 +111,9 @@ impl PatchMatch {
             .with_min_len(1024)
             .filter(|found| found.is_inside(first.width, first.height));
         inside.for_each(|found| {
-            let whole = |[x, y]: [f32; 2]| {
-                [
-                    ((x + 0.5) as i16).min(first.width as i16 - 1),
-                    ((y + 0.5) as i16).min(first.height as i16 - 1),
-                ]
-            };
-            let (from, to) = (whole(found.first()), whole(found.second()));
-            let patch = cost.patch((from[0] as usize, from[1] as usize));
+            let [from, to] = [found.first(), found.second()].map(|point| nearest_pixel(point, first.size()));
+            let patch = cost.patch(from);
+            let [from, to] = [from, to].map(|(x, y)| [x as i16, y as i16]);
             let (fraction, weight) =
                 minimum::examine(&patch, [to[0] - from[0], to[1] - from[1]], &self.params, cost.values());
             *found = Match::new(from.map(f32::from), [0, 1].map(|axis| f32::from(to[axis]) + fraction[axis]))

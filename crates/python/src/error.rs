@@ -40,6 +40,15 @@ impl From<pgmflow::io::Error> for Error {
     }
 }
 
+impl From<pgmflow::ConfigError> for Error {
+    fn from(error: pgmflow::ConfigError) -> Self {
+        match error {
+            pgmflow::ConfigError::File(error) => error.into(),
+            _ => Self::value(error),
+        }
+    }
+}
+
 impl From<pgmflow_video::Error> for Error {
     fn from(error: pgmflow_video::Error) -> Self {
         use pgmflow_video::Error as Video;
@@ -67,7 +76,6 @@ macro_rules! value_errors {
 }
 value_errors!(
     numpy::AsSliceError,
-    pgmflow::ConfigError,
     pgmflow::Error,
     pgmflow::LayoutError,
     pgmflow::metrics::MetricError,

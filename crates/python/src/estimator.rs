@@ -7,14 +7,14 @@ use std::{
 
 use numpy::PyReadonlyArray2;
 use pgmflow::{
-    Config, FrameView, Timings, io,
+    Config, FrameView, Timings,
     stages::{FixedEdges, NoRefinement},
 };
 use pyo3::prelude::*;
 
 use crate::{
     arrays::{self, FlowOut, FrameIn, MapOut, RowsIn, RowsOut},
-    error::{Error, Result},
+    error::Result,
     pool::Pool,
 };
 
@@ -52,8 +52,7 @@ impl Estimator {
             config = config.with_tuning(tuning.parse()?)?;
         }
         if let Some(path) = file {
-            let changed = config.with_toml(&io::read_text(&path)?);
-            config = changed.map_err(|cause| Error::value(format!("{}: {cause}", path.display())))?;
+            config = config.with_file(path)?;
         }
         config = config.with_toml(toml)?;
         if let Some(seed) = seed {
@@ -118,7 +117,7 @@ impl Estimator {
                 estimator = estimator.with_edges(FixedEdges::new(arrays::to_view(edges)?.to_plane()));
             }
             if !refine {
-                estimator = estimator.with_refiner(NoRefinement);
+                estimator = estimator.with_refinement(NoRefinement);
             }
             self.run_on(py, &mut estimator, &Pool::new(py, self.threads)?, &frames, interpolate)?
         };

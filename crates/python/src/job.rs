@@ -98,7 +98,7 @@ impl Job {
             problems: summary.problems.iter().map(ToString::to_string).collect(),
             ignored: summary.ignored,
             clamped: summary.clamped,
-            scale: summary.color_scale,
+            scale: summary.scale,
         })
     }
 }

@@ -110,6 +110,7 @@ def test_a_hole_in_the_estimate_is_never_right_and_the_truth_is_not_changed():
 
 def test_matches_and_occlusion_are_scored():
     matches = [[1, 1, 1, 1], [2, 2, 2, 3], [3, 3, 3, 3], [15, 5, 5, 5]]
-    assert pgmflow.score_matches(matches, np.zeros((10, 20, 2))) == pgmflow.MatchScore(4, 0.75, 0.5)
+    scored = pgmflow.score_matches(matches, np.zeros((10, 20, 2)))
+    assert scored == pgmflow.MatchScore(matches=4, precision=0.75, recall=0.5)
     found = pgmflow.score_occlusion([[True, False, False, False]], [[255, 256, 1, 1]])
     assert found == pgmflow.OcclusionScore(precision=1, recall=0.25, f1=0.4)

@@ -1,4 +1,4 @@
-use pgmflow_core::support::{RowFilter, for_each_band, for_each_row, luma_row, split_row};
+use pgmflow_core::support::{RowFilter, for_each_band, for_each_row, luma_row, round_small, split_row};
 use pgmflow_core::{Plane, Simd, View};
 
 /// Stored units in one grey level.
@@ -48,8 +48,7 @@ impl Blurred {
                             &mut blurred,
                         );
                         for (out, value) in out[MARGIN..].iter_mut().zip(&blurred) {
-                            // Adding 2^23 leaves the rounded value in the low bits.
-                            *out = (value * SCALE + 8_388_608.0).to_bits() as u16;
+                            *out = round_small(value * SCALE);
                         }
                         let (left, right) = (out[MARGIN], out[MARGIN + width - 1]);
                         out[..MARGIN].fill(left);

@@ -2,7 +2,7 @@
 //! occluded pixels from the visible ones that look like them.
 
 use fearless_simd::{Simd, dispatch, prelude::*};
-use pgmflow_core::support::{F32s, LANES, exp_negative, level};
+use pgmflow_core::support::{F32s, LANES, exp_negative, level, vectorized};
 use pgmflow_core::{FlowField, View};
 
 use crate::blurred::{MARGIN, SCALE};
@@ -74,7 +74,8 @@ impl MedianTile {
                     dispatch!(level, simd => self.vote::<_, 3>(simd, inputs, taps, window, y));
                 }
                 let [u, v, _] = self.spare.each_mut().map(|row| &row.pixels()[output.left - window.left..]);
-                inputs.simd.run(
+                vectorized(
+                    inputs.simd,
                     #[inline(always)]
                     || out.iter_mut().zip(u.iter().zip(v)).for_each(|(out, (&u, &v))| *out = [u, v]),
                 );

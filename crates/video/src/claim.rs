@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use pgmflow::io::AtomicFile;
+use pgmflow::io::support::AtomicFile;
 
 use crate::{Error, error::Result, output::Output, record::Record};
 

@@ -62,6 +62,6 @@ fn is_frame(path: &Path) -> bool {
     {
         return false;
     }
-    let named_as_picture = |name: &Path| io::check_picture_name(name).is_ok();
-    named_as_picture(path) || (!named_as_picture(&path.with_extension("")) && io::is_picture(path))
+    let named_as_picture = |name: &Path| io::support::check_picture_name(name).is_ok();
+    named_as_picture(path) || (!named_as_picture(&path.with_extension("")) && io::support::is_picture(path))
 }

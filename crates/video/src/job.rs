@@ -147,7 +147,7 @@ impl Job {
             let pairs = plan.pairs().take(summary.written + summary.skipped + summary.failed);
             let names: Vec<_> = pairs.map(|[first, _]| clip.name(first)).collect();
             let rate = clip.frame_rate() / self.step as f64;
-            summary.color_scale = colors.draw(&self.output, &names, rate, &mut report)?;
+            summary.scale = colors.draw(&self.output, &names, rate, &mut report)?;
         }
         summary.total_time = start.elapsed();
         Ok(summary)
@@ -163,6 +163,6 @@ impl Job {
             Some(colors) => return colors.check(),
             None => return Ok(()),
         };
-        Err(Error::Settings(fault.to_owned()))
+        Err(Error::settings(fault))
     }
 }

@@ -68,7 +68,7 @@ impl Record {
             format: job.output.format.to_string(),
             step: job.step,
             max_side: job.max_side,
-            config: config.map_err(|error| Error::Settings(error.to_string()))?,
+            config: config.map_err(Error::settings)?,
         };
         Ok(Self { version: FORMAT_VERSION, settings, input })
     }
@@ -86,8 +86,8 @@ impl Record {
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let bytes = serde_json::to_vec_pretty(self).map_err(|error| Error::Settings(error.to_string()))?;
-        Ok(io::write_file(folder.join(FILE_NAME), &bytes)?)
+        let bytes = serde_json::to_vec_pretty(self).map_err(Error::settings)?;
+        Ok(io::support::write_file(folder.join(FILE_NAME), &bytes)?)
     }
 
     /// Gives, for a result's name, the fingerprints of the two frames that this job makes it from.

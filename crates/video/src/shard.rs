@@ -16,7 +16,7 @@ impl Shard {
     /// Part `number` of `count`.
     pub fn new(number: usize, count: usize) -> Result<Self, Error> {
         if count == 0 || number > count {
-            return Err(Error::Settings(format!("there is no shard {number} of {count}")));
+            return Err(Error::settings(format!("there is no shard {number} of {count}")));
         }
         Ok(Self { number: if number == 0 { count } else { number }, count })
     }
@@ -50,7 +50,7 @@ impl FromStr for Shard {
     fn from_str(text: &str) -> Result<Self, Error> {
         match text.split_once('/').map(|(number, count)| (number.parse(), count.parse())) {
             Some((Ok(number), Ok(count))) => Self::new(number, count),
-            _ => Err(Error::Settings(format!("`{text}` is not a shard such as 2/8"))),
+            _ => Err(Error::settings(format!("`{text}` is not a shard such as 2/8"))),
         }
     }
 }

@@ -20,7 +20,7 @@ pub struct Summary {
     /// Vectors that were cut to the range of the flow format.
     pub clamped: usize,
     /// The length in pixels that full saturation stands for, if colours were drawn.
-    pub color_scale: Option<f32>,
+    pub scale: Option<f32>,
     /// The time spent in the estimator.
     pub estimate_time: Duration,
     /// The time of the whole run.

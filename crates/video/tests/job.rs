@@ -86,6 +86,6 @@ fn a_stored_record_of_version_1_is_understood() {
 fn impossible_settings_are_errors() {
     let (_folder, job, _) = clip(2);
     for job in [job.clone().with_step(0), job.clone().with_max_side(0), job.with_color("c", Some(f32::NAN))] {
-        assert!(matches!(job.run(&mut estimator()), Err(Error::Settings(_))));
+        assert!(matches!(job.run(&mut estimator()), Err(Error::Settings { .. })));
     }
 }

@@ -1,13 +1,21 @@
 //! The built-in matcher: feature pyramids, the first match, and matches against a warped frame.
 
-use pgmflow_core::support::{for_each_row, luma_row};
-use pgmflow_core::{FlowField, Match, Plane, Simd, View};
+mod levels;
+mod pyramid;
+mod settings;
+mod warp;
 
-use super::levels::{LevelLoop, MatchSettings};
-use super::pyramid::{Pyramid, PyramidBuilder};
+use pgmflow_core::support::{for_each_row, luma_row};
+use pgmflow_core::{FlowField, LayoutError, Match, Plane, Simd, View};
+
 use crate::intake::Loaded;
 use crate::stages::{FeatureStage, StageError};
 use crate::{ConfigError, sample};
+use levels::LevelLoop;
+use pyramid::{Pyramid, PyramidBuilder};
+pub(crate) use settings::MatchingSettings;
+use settings::Pass;
+use warp::warp_bytes;
 
 /// A frame as the matcher sees it.
 #[derive(Default)]
@@ -32,7 +40,7 @@ pub(crate) struct Matcher {
 }
 
 impl Matcher {
-    pub(crate) fn new(settings: &MatchSettings) -> Result<Self, ConfigError> {
+    pub(crate) fn new(settings: &MatchingSettings) -> Result<Self, ConfigError> {
         Ok(Self {
             simd: Simd::detect(),
             levels: LevelLoop::new(settings)?,
@@ -83,7 +91,7 @@ impl Matcher {
                 );
                 image = described.luma.view();
             }
-            let levels = self.levels.settings.levels(image.size());
+            let levels = self.levels.settings.levels(Pass::Direct, image.size());
             self.builder.build(image, levels, stage, self.simd, &mut described.pyramid)?;
             described.stamp = frame.stamp;
         }
@@ -96,35 +104,38 @@ impl Matcher {
         size: (usize, usize),
         seed: u64,
         matches: &mut Vec<Match>,
-    ) -> Result<(), StageError> {
-        self.levels.run(self.frames.each_ref().map(|frame| &frame.pyramid), size, false, seed, matches)?;
+    ) -> Result<(), LayoutError> {
+        let pyramids = self.frames.each_ref().map(|frame| &frame.pyramid);
+        self.levels.run(pyramids, size, Pass::Direct, seed, matches)?;
         matches.retain(|found| found.is_inside(size.0, size.1));
         self.direct_matches = matches.len();
         Ok(())
     }
 
-    /// Warps the second frame by a first guess of the flow and matches against that, where patches are no
-    /// longer turned, zoomed or far away. The new matches replace those of any earlier rematch.
-    pub(crate) fn rematch(
+    /// Builds the pyramid of the second frame as warped by a first guess of the flow. In it, patches are no
+    /// longer turned, zoomed or far away.
+    pub(crate) fn describe_warped(
         &mut self,
         second: View<'_, u8>,
         guess: &FlowField,
         stage: &mut dyn FeatureStage,
-        seed: u64,
-        matches: &mut Vec<Match>,
     ) -> Result<(), StageError> {
-        let (width, height) = second.size();
         let second = if drops_color(second, stage) { self.frames[1].luma.view() } else { second };
         warp_bytes(second, guess, self.simd, &mut self.warped);
-        let levels = self.levels.settings.rematch_levels((width, height));
-        self.builder.build(self.warped.view(), levels, stage, self.simd, &mut self.warped_pyramid)?;
-        self.levels.run(
-            [&self.frames[0].pyramid, &self.warped_pyramid],
-            (width, height),
-            true,
-            seed,
-            &mut self.rematched,
-        )?;
+        let levels = self.levels.settings.levels(Pass::Rematch, second.size());
+        self.builder.build(self.warped.view(), levels, stage, self.simd, &mut self.warped_pyramid)
+    }
+
+    /// Matches against the frame that was warped by `guess`. The new matches replace those of any earlier
+    /// rematch.
+    pub(crate) fn rematch(
+        &mut self,
+        guess: &FlowField,
+        seed: u64,
+        matches: &mut Vec<Match>,
+    ) -> Result<(), LayoutError> {
+        let ((width, height), pyramids) = (guess.size(), [&self.frames[0].pyramid, &self.warped_pyramid]);
+        self.levels.run(pyramids, (width, height), Pass::Rematch, seed, &mut self.rematched)?;
 
         matches.truncate(self.direct_matches);
         matches.reserve((2 * self.rematched.capacity()).saturating_sub(matches.len()));
@@ -139,34 +150,4 @@ impl Matcher {
 
 fn drops_color(image: View<'_, u8>, stage: &dyn FeatureStage) -> bool {
     image.channels() > 1 && !stage.uses_color()
-}
-
-/// Bilinear in steps of 1/256 px, repeating the border.
-fn warp_bytes(image: View<'_, u8>, flow: &FlowField, simd: Simd, out: &mut Plane<u8>) {
-    let ((width, height), channels) = (image.size(), image.channels());
-    out.reshape(width, height, channels);
-    for_each_row(
-        simd,
-        out.as_mut_slice(),
-        width * channels,
-        #[inline(always)]
-        |y, out| {
-            let fixed =
-                |at: f32, size: usize| ((at * 256.0 + 0.5) as i32).clamp(0, (size as i32 - 1) * 256) as usize;
-            let mut blend = |channels: usize| {
-                for ((x, pixel), [u, v]) in (0_i32..).zip(out.chunks_exact_mut(channels)).zip(flow.row(y)) {
-                    let (at_x, at_y) = (fixed(x as f32 + u, width), fixed(y as i32 as f32 + v, height));
-                    let (left, right) = (at_x / 256 * channels, at_x.div_ceil(256) * channels);
-                    let rows = [image.row(at_y / 256), image.row(at_y.div_ceil(256))];
-                    let mix = |a: usize, b: usize, at: usize| a * (256 - at % 256) + b * (at % 256);
-                    for (channel, value) in pixel.iter_mut().enumerate() {
-                        let [upper, lower] = rows
-                            .map(|row| mix(row[left + channel].into(), row[right + channel].into(), at_x));
-                        *value = ((mix(upper, lower, at_y) + (1 << 15)) >> 16) as u8;
-                    }
-                }
-            };
-            if channels == 1 { blend(1) } else { blend(3) }
-        },
-    );
 }

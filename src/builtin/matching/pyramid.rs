@@ -9,28 +9,28 @@ use crate::stages::{FeatureStage, Purpose, StageError};
 
 /// The features of one frame at every level.
 #[derive(Default)]
-pub(crate) struct Pyramid {
+pub(super) struct Pyramid {
     /// Those of the forward search, and of the backward one if they differ.
     levels: Vec<[Features; 2]>,
     differs_backward: bool,
 }
 
 impl Pyramid {
-    pub(crate) fn features(&self, level: usize, backward: bool) -> &Features {
+    pub(super) fn features(&self, level: usize, backward: bool) -> &Features {
         &self.levels[level][usize::from(backward && self.differs_backward)]
     }
 }
 
 /// The scratch memory for filling pyramids.
 #[derive(Default)]
-pub(crate) struct PyramidBuilder {
+pub(super) struct PyramidBuilder {
     /// Odd levels and even ones.
     shrunk: [Plane<u8>; 2],
     described: Plane<u8>,
 }
 
 impl PyramidBuilder {
-    pub(crate) fn build(
+    pub(super) fn build(
         &mut self,
         frame: View<'_, u8>,
         levels: RangeInclusive<usize>,

@@ -60,7 +60,7 @@ fn measure(variants: &[Variant], sets: &[Dataset]) -> Result<Vec<Standing>> {
         bar.set_message(variant.name.clone());
         let mut standing = Standing::new(&variant.name);
         for data in sets {
-            let scoring = Scoring::new(data).matches(true).on_pair(|_| {
+            let scoring = Scoring::new(data).with_matches(true).with_observer(|_| {
                 bar.inc(1);
                 Ok(())
             });

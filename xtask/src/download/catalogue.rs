@@ -9,7 +9,7 @@ use serde::Deserialize;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Catalogue {
-    format: u32,
+    version: u32,
     pub sets: BTreeMap<String, Set>,
 }
 
@@ -36,12 +36,16 @@ impl Catalogue {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(&pgmflow::io::read_text(path)?).with_context(|| path.display().to_string())
+        Self::parse(&pgmflow::io::support::read_text(path)?).with_context(|| path.display().to_string())
     }
 
     pub fn parse(text: &str) -> Result<Self> {
         let catalogue: Self = toml::from_str(text)?;
-        ensure!(catalogue.format == 1, "has format {}, but this release reads format 1", catalogue.format);
+        ensure!(
+            catalogue.version == 1,
+            "has format version {}, but this release reads version 1",
+            catalogue.version
+        );
         for (name, set) in &catalogue.sets {
             let mut files: Vec<&str> = set.archives.iter().map(Entry::file_name).collect();
             files.sort_unstable();

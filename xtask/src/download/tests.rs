@@ -209,6 +209,6 @@ fn the_workspaces_list_has_every_benchmark() {
     assert_eq!(names, ["kitti2012", "kitti2015", "middlebury", "middlebury-test", "sintel"]);
     assert_eq!(catalogue.sets["sintel"].archives[0].file_name(), "MPI-Sintel-complete.zip");
 
-    let text = "format = 1\n[sets.a]\ncredit = ''\nterms = ''\narchives = [{ urls = [] }]";
+    let text = "version = 1\n[sets.a]\ncredit = ''\nterms = ''\narchives = [{ urls = [] }]";
     assert!(Catalogue::parse(text).is_err_and(|error| error.to_string().contains("the set a needs")));
 }

@@ -33,7 +33,7 @@ impl Pictures {
 }
 
 fn png(picture: View<u8>) -> Result<String> {
-    Ok(format!("data:image/png;base64,{}", BASE64_STANDARD.encode(io::encode_png(picture)?)))
+    Ok(format!("data:image/png;base64,{}", BASE64_STANDARD.encode(io::support::encode_png(picture)?)))
 }
 
 fn jpeg(picture: View<u8>) -> Result<String> {

@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
-use pgmflow::io::{self, AtomicFile};
+use pgmflow::io::{self, support::AtomicFile};
 use pgmflow::{Estimator, FlowField, FrameView, Preset, Simd};
 use pgmflow_benchmark::{Dataset, Scoring};
 
@@ -123,7 +123,10 @@ impl Args {
             milliseconds: entrant.milliseconds(),
             error: entrant.error(baseline),
         });
-        io::write_file(&self.plot, plot::svg(&Vec::from_iter(points), self.threads.get())?.as_bytes())?;
+        io::support::write_file(
+            &self.plot,
+            plot::svg(&Vec::from_iter(points), self.threads.get())?.as_bytes(),
+        )?;
         note(format_args!("wrote {}", self.plot.display()));
         Ok(())
     }

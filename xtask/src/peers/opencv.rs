@@ -77,7 +77,7 @@ pub fn cached_python() -> Result<PathBuf> {
         succeed(Command::new(system).args(["-m", "venv"]).arg(&folder)).with_context(advice)?;
         succeed(Command::new(&python).args(["-m", "pip", "install", "--quiet", PACKAGE]))
             .with_context(advice)?;
-        pgmflow::io::write_file(installed, PACKAGE.as_bytes())?;
+        pgmflow::io::support::write_file(installed, PACKAGE.as_bytes())?;
     }
     Ok(python)
 }

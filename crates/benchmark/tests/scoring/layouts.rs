@@ -41,7 +41,7 @@ fn sintel_pools_pixels_and_guesses_no_mask() {
 #[test]
 fn skipping_invalid_pixels_skips_pairs_without_the_mask() {
     let folder = sintel();
-    let report = constant(Scoring::new(&folder.open(Benchmark::Sintel)).skip_invalid(true), 0.0);
+    let report = constant(Scoring::new(&folder.open(Benchmark::Sintel)).with_skip_invalid(true), 0.0);
     let report = report.unwrap();
     assert_eq!((report.pairs().len(), report.figure("clean", "AEE")), (1, Some(6.0)));
 }

@@ -2,10 +2,10 @@ use pgmflow::{Estimator, Preset, metrics};
 use pgmflow_benchmark::{Benchmark, Dataset, Report, Scoring};
 use pgmflow_scenes::Scene;
 
-const STORED: &str = include_str!("report-1.json");
+const STORED: &str = include_str!("report-v1.json");
 
 #[test]
-fn a_stored_report_of_format_1_opens() {
+fn a_stored_report_of_version_1_opens() {
     let report = Report::from_json(STORED).unwrap();
     assert_eq!(
         (report.benchmark(), report.label(), report.is_partial()),
@@ -23,8 +23,11 @@ fn a_stored_report_of_format_1_opens() {
 #[test]
 fn other_json_is_refused_with_the_cause() {
     let error = |text| Report::from_json(text).unwrap_err().to_string();
-    assert_eq!(error(r#"{"format": 2}"#), "the report has format 2, but this release reads up to format 1");
-    assert!(error(r#"{"aee": 2}"#).starts_with("not a benchmark report: missing field `format`"));
+    assert_eq!(
+        error(r#"{"version": 2}"#),
+        "the report has format version 2, but this release reads up to version 1"
+    );
+    assert!(error(r#"{"aee": 2}"#).starts_with("not a benchmark report: missing field `version`"));
     assert!(error(&STORED[..200]).starts_with("not a benchmark report: EOF"));
 }
 
@@ -32,7 +35,7 @@ fn other_json_is_refused_with_the_cause() {
 fn extra_figures_pool_as_their_pixels_would() {
     let data = Dataset::scenes(160, 96, 2).unwrap().filter(|pair| pair.subset() == "random");
     let (mut estimator, mut seen) = (Estimator::new(Preset::PgmG), 0);
-    let scoring = Scoring::new(&data).matches(true).analysis(true).on_pair(|_| {
+    let scoring = Scoring::new(&data).with_matches(true).with_analysis(true).with_observer(|_| {
         seen += 1;
         Ok(())
     });

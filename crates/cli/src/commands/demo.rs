@@ -5,10 +5,10 @@ use pgmflow::{Estimator, Frame, io, metrics};
 use pgmflow_scenes::Scene;
 use rayon::prelude::*;
 
-use super::eval;
 use crate::{
     console::Report,
     options::{Method, from_one_to, milliseconds},
+    scores,
 };
 
 const SIZE: (usize, usize) = (960, 540);
@@ -51,7 +51,7 @@ impl Args {
         let scale = io::auto_scale(&truth);
         io::write_picture(folder.join("flow.png"), io::color_flow(&flow, scale).view())?;
         io::write_picture(folder.join("truth.png"), io::color_flow(&truth, scale).view())?;
-        eval::write_error_map(&folder.join("error.png"), &flow, &truth)?;
+        scores::write_error_map(&folder.join("error.png"), &flow, &truth)?;
 
         if let Some(frames) = self.clip {
             let folder = folder.join("clip");
@@ -61,7 +61,7 @@ impl Args {
         }
 
         let mut json = self.method.describe(SIZE, estimator.timings());
-        eval::add_figures(&mut json, &score);
+        scores::add_figures(&mut json, &score);
         let text = format!(
             "A rendered scene of {} x {} with motion up to {scale:.0} px, by `{}` in {}:\n{}\
              In {}: first.png, second.png, flow.flo, truth.flo, and the pictures flow.png, truth.png, error.png\n",
@@ -69,7 +69,7 @@ impl Args {
             SIZE.1,
             self.method.settings.preset,
             milliseconds(estimator.timings()),
-            eval::figures(&score),
+            scores::figures(&score),
             folder.display(),
         );
         Ok(Report::result(json, text))

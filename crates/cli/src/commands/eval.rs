@@ -1,5 +1,4 @@
 use std::{
-    collections::BTreeMap,
     fs,
     ops::Add,
     path::{Path, PathBuf},
@@ -7,13 +6,18 @@ use std::{
 
 use anyhow::{Context, Result, bail, ensure};
 use pgmflow::{
-    FlowField,
-    io::{self, FlowFormat},
+    io,
     metrics::{self, Score},
 };
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::{Usage, console::Report, files};
+use crate::{
+    Usage,
+    console::Report,
+    files,
+    flow_folder::flow_files,
+    scores::{add_figures, figures, write_error_map},
+};
 
 /// Score flow against the truth: two files, or two folders
 ///
@@ -59,7 +63,7 @@ impl Args {
 
     fn score_files(&self) -> Result<Report> {
         if let Some(path) = &self.error_map {
-            io::check_picture_name(path).map_err(|error| Usage(error.to_string()))?;
+            io::support::check_picture_name(path).map_err(|error| Usage(error.to_string()))?;
         }
         files::check_outputs(&[Some(&self.estimate), Some(&self.truth)], &[self.error_map.as_ref()])?;
         let score = self.score(&self.estimate, &self.truth, self.error_map.as_deref())?;
@@ -125,70 +129,10 @@ impl Args {
     }
 }
 
-/// The flow files under `root`, by their path from it without the extension.
-fn flow_files(root: &Path) -> Result<BTreeMap<PathBuf, PathBuf>> {
-    let mut found: BTreeMap<PathBuf, PathBuf> = BTreeMap::new();
-    let mut folders = vec![root.to_owned()];
-    while let Some(folder) = folders.pop() {
-        for entry in fs::read_dir(&folder).with_context(|| folder.display().to_string())? {
-            let entry = entry.with_context(|| folder.display().to_string())?;
-            let path = entry.path();
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
-                continue;
-            }
-            if path.is_dir() {
-                // A link to a folder above would never end.
-                if !fs::canonicalize(&folder)?.starts_with(fs::canonicalize(&path)?) {
-                    folders.push(path);
-                }
-            } else if FlowFormat::from_path(&path).is_ok() {
-                let kept = found.entry(path.strip_prefix(root)?.with_extension("")).or_insert(path.clone());
-                // A PNG beside another format is usually the picture of it.
-                let rank = |path: &PathBuf| {
-                    (FlowFormat::from_path(path).ok() == Some(FlowFormat::Png), path.clone())
-                };
-                if rank(&path) < rank(kept) {
-                    *kept = path;
-                }
-            }
-        }
-    }
-    Ok(found)
-}
-
 fn error_map_in(folder: &Path, name: &Path) -> Result<PathBuf> {
     let mut path = folder.join(name);
     path.as_mut_os_string().push(".png");
     let folder = path.parent().unwrap_or(folder);
     fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
     Ok(path)
-}
-
-pub fn write_error_map(path: &Path, estimate: &FlowField, truth: &FlowField) -> Result<()> {
-    let errors = metrics::error_map(estimate, truth)?;
-    Ok(io::write_picture(path, io::color_error(errors.view()).view())?)
-}
-
-pub fn add_figures(json: &mut Value, score: &Score) {
-    json["pixels"] = score.pixels().into();
-    json["aee"] = score.aee().into();
-    json["aae"] = score.aae().into();
-    json["out"] = score.out().into();
-    json["fl"] = score.fl().into();
-    json["density"] = score.density().into();
-}
-
-pub fn figures(score: &Score) -> String {
-    let mut text = format!(
-        "pixels  {:>9}\nAEE     {:9.4} px\nAAE     {:9.4} degrees\nOut     {:9.4} % over 3 px\nFl      {:9.4} % over 3 px and 5 %\n",
-        score.pixels(),
-        score.aee(),
-        score.aae(),
-        score.out(),
-        score.fl(),
-    );
-    if score.density() < 100.0 {
-        text += &format!("density {:9.4} % have an estimate; the rest count as outliers\n", score.density());
-    }
-    text
 }

@@ -54,7 +54,7 @@ impl Args {
             estimator = estimator.with_edges(FixedEdges::new(io::read_edges(path, width, height)?));
         }
         if self.no_refine {
-            estimator = estimator.with_refiner(NoRefinement);
+            estimator = estimator.with_refinement(NoRefinement);
         }
 
         let (file, matches) = (self.matches.display(), io::read_matches(&self.matches)?);

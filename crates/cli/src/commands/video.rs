@@ -106,7 +106,7 @@ impl Args {
             let mut bar = Bar::new()?;
             job.run_with_progress(&mut estimator, |progress| bar.show(progress)).map_err(
                 |error| match error {
-                    Error::Settings(_) => Usage(error.to_string()).into(),
+                    Error::Settings { .. } => Usage(error.to_string()).into(),
                     Error::OtherResults { .. } => {
                         anyhow!("{error}; choose another folder, or delete them with --overwrite")
                     }
@@ -142,7 +142,7 @@ impl Args {
         let mut note = format!(
             "{folder}: {written} pairs written, {skipped} already done, {failed} failed, in {total:.2} s"
         );
-        if let (Some(path), Some(scale)) = (&self.color, summary.color_scale) {
+        if let (Some(path), Some(scale)) = (&self.color, summary.scale) {
             json["scale"] = console::number(scale);
             note += &format!("\n{}", super::show::describe_scale(path, scale));
         }

@@ -30,7 +30,15 @@ pub fn check_rule(
 }
 
 pub fn check_same_size(first: (usize, usize), second: (usize, usize)) -> Result<(), LayoutError> {
-    if first == second { Ok(()) } else { Err(LayoutError::Mismatch { first, second }) }
+    if first == second { Ok(()) } else { Err(LayoutError::SizeMismatch { first, second }) }
+}
+
+pub fn check_same_channels(first: usize, second: usize) -> Result<(), LayoutError> {
+    if first == second {
+        Ok(())
+    } else {
+        Err(LayoutError::Channels { found: second, expected: "the first frame's" })
+    }
 }
 
 pub fn check_grey_or_rgb(image: View<'_, u8>) -> Result<(), LayoutError> {

@@ -12,6 +12,13 @@ pub fn level(simd: crate::Simd) -> Level {
     simd.level()
 }
 
+/// Calls `kernel` compiled for an instruction set. Mark the closure, and all that its loops call,
+/// `#[inline(always)]`: only inlined code gets the wider instructions.
+#[inline(always)]
+pub fn vectorized<R>(simd: crate::Simd, kernel: impl FnOnce() -> R) -> R {
+    fearless_simd::dispatch!(level(simd), _ => kernel())
+}
+
 /// `length` rounded up to whole vectors.
 #[inline]
 pub fn whole_lanes(length: usize) -> usize {

@@ -9,10 +9,14 @@ mod filter;
 mod lanes;
 mod parallel;
 mod random;
+mod rounding;
 
-pub use checks::{check_grey_or_rgb, check_range, check_rule, check_same_size, check_single_channel};
+pub use checks::{
+    check_grey_or_rgb, check_range, check_rule, check_same_channels, check_same_size, check_single_channel,
+};
 pub use color::{lab_row, luma_row, split_row};
 pub use filter::{RowFilter, gaussian_taps, weighted_sum};
-pub use lanes::{F32s, LANES, exp_negative, level, load, ramp, store, whole_lanes};
+pub use lanes::{F32s, LANES, exp_negative, level, load, ramp, store, vectorized, whole_lanes};
 pub use parallel::{BAND_ROWS, Pool, for_each_band, for_each_row};
 pub use random::random_bits;
+pub use rounding::{nearest_pixel, round_small};

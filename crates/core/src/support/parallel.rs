@@ -2,6 +2,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::vectorized;
 use crate::Simd;
 
 /// Rows in one piece of work. Fixed, so that results never depend on the number of threads.
@@ -15,7 +16,8 @@ pub fn for_each_band<T: Send>(
     work: impl Fn(usize, &mut [T]) + Sync,
 ) {
     data.par_chunks_mut(row_length * BAND_ROWS).enumerate().for_each(|(band, rows)| {
-        simd.run(
+        vectorized(
+            simd,
             #[inline(always)]
             || work(band * BAND_ROWS, rows),
         );

@@ -1,4 +1,5 @@
 use pgmflow_core::Simd;
+use pgmflow_core::support::vectorized;
 use rayon::prelude::*;
 
 use super::voronoi::{UNIT, Voronoi};
@@ -37,7 +38,8 @@ impl Graph {
         self.crossings.par_iter_mut().enumerate().for_each(|(band, crossings)| {
             crossings.clear();
             crossings.reserve(room);
-            simd.run(
+            vectorized(
+                simd,
                 #[inline(always)]
                 || find_crossings(voronoi, band * BAND..height.min((band + 1) * BAND), crossings),
             );

@@ -1,4 +1,4 @@
-use pgmflow_core::support::for_each_row;
+use pgmflow_core::support::{for_each_row, round_small, vectorized};
 use pgmflow_core::{Plane, Simd, View};
 use rayon::prelude::*;
 
@@ -35,10 +35,10 @@ impl Voronoi {
             #[inline(always)]
             |y, costs| {
                 for (cost, &edge) in costs.iter_mut().zip(edges.row(y)) {
-                    // `max` also turns NaN into zero. Adding 2^23 leaves the rounded value in the low bits.
+                    // `max` also turns NaN into zero.
                     #[expect(clippy::manual_clamp)]
                     let strength = edge.max(0.0).min(1.0);
-                    *cost = ((strength + base) * (UNIT / 2.0) + 8_388_608.0).to_bits() as u16;
+                    *cost = round_small((strength + base) * (UNIT / 2.0));
                 }
             },
         );
@@ -79,7 +79,8 @@ impl Voronoi {
                 let (top, count) = (band * BAND, changed.len());
                 changed.fill(false);
                 let stale = |y: usize| before[y.saturating_sub(1)..(y + 2).min(height)].contains(&true);
-                simd.run(
+                vectorized(
+                    simd,
                     #[inline(always)]
                     || {
                         for index in 0..count {

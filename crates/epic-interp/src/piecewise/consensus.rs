@@ -44,11 +44,13 @@ impl Consensus {
         );
         self.previous.resize(self.models.len(), Model::default());
         for round in 0..params.rounds {
-            self.previous.par_chunks_mut(BATCH).enumerate().for_each(|(batch, models)| dispatch!(level(simd), simd => {
-                for (cell, model) in (batch * BATCH..).zip(models).filter(|(cell, _)| support.leaders[*cell] as usize == *cell) {
+            self.previous.par_chunks_mut(BATCH).enumerate().for_each(|(batch, models)| {
+                let cells = (batch * BATCH..).zip(models);
+                let leaders = cells.filter(|(cell, _)| support.leaders[*cell] as usize == *cell);
+                dispatch!(level(simd), simd => for (cell, model) in leaders {
                     *model = improve(simd, params, graph, support, &self.models, cell, round);
-                }
-            }));
+                });
+            });
             self.models
                 .iter_mut()
                 .zip(&support.leaders)

@@ -125,45 +125,41 @@ impl Piecewise {
         flow: &mut FlowField,
     ) -> Result<(), LayoutError> {
         check_single_channel(edges)?;
-        let (params, (width, height)) = (&self.params, edges.size());
-        if !matches.iter().any(|found| found.is_inside(width, height)) {
-            clear(flow, edges.size());
-            return Ok(());
-        }
-        let lattice = Lattice::new(
-            width,
-            height,
-            params.cell_size.max((width * height / params.max_cells).isqrt() + 1),
-        );
-        let cells = lattice.columns() * lattice.rows();
-        self.voronoi.set_costs(edges, params.base_cost, self.simd);
-        self.seeds.clear();
-        self.seeds.extend(seeds(lattice, edges));
-        // Seeds lie close together, so one scan down and one up is enough.
-        self.voronoi.grow(self.seeds.iter().copied(), 1, self.simd);
-        self.graph.build(&self.voronoi, cells, self.simd);
-        self.votes.count(&self.voronoi, cells, matches, params.min_weight);
-        self.flats.find(
-            &self.graph,
-            &self.seeds,
-            if params.flat_threshold > 0.0 { params.base_cost + params.flat_threshold } else { 0.0 },
-        );
-        self.support.gather(
-            params,
-            &self.graph,
-            &self.flats,
-            self.votes.as_slice(),
-            lattice.columns(),
-            self.simd,
-        );
-        paint(
-            &self.voronoi,
-            self.consensus.find(params, &self.graph, &self.support, self.simd),
-            self.simd,
-            flow,
-        );
+        self.cut_into_superpixels(edges);
+        self.interpolate_again(matches, flow);
         Ok(())
     }
+
+    /// [`interpolate`](Self::interpolate) with other matches and the edges of its last call, whose
+    /// superpixels are kept. Before any such call, `flow` becomes one pixel of zero flow.
+    pub fn interpolate_again(&mut self, matches: &[Match], flow: &mut FlowField) {
+        let (params, (width, height)) = (&self.params, self.voronoi.size());
+        if self.seeds.is_empty() || !matches.iter().any(|found| found.is_inside(width, height)) {
+            return clear(flow, (width, height));
+        }
+        self.votes.count(&self.voronoi, self.seeds.len(), matches, params.min_weight);
+        let columns = lattice(params, (width, height)).columns();
+        self.support.gather(params, &self.graph, &self.flats, self.votes.as_slice(), columns, self.simd);
+        let models = self.consensus.find(params, &self.graph, &self.support, self.simd);
+        paint(&self.voronoi, models, self.simd, flow);
+    }
+
+    fn cut_into_superpixels(&mut self, edges: View<'_, f32>) {
+        let PiecewiseParams { base_cost, flat_threshold, .. } = self.params;
+        self.voronoi.set_costs(edges, base_cost, self.simd);
+        self.seeds.clear();
+        self.seeds.extend(seeds(lattice(&self.params, edges.size()), edges));
+        // Seeds lie close together, so one scan down and one up is enough.
+        self.voronoi.grow(self.seeds.iter().copied(), 1, self.simd);
+        self.graph.build(&self.voronoi, self.seeds.len(), self.simd);
+        let flat_cost = if flat_threshold > 0.0 { base_cost + flat_threshold } else { 0.0 };
+        self.flats.find(&self.graph, &self.seeds, flat_cost);
+    }
+}
+
+/// One node for each superpixel.
+fn lattice(params: &PiecewiseParams, (width, height): (usize, usize)) -> Lattice {
+    Lattice::new(width, height, params.cell_size.max((width * height / params.max_cells).isqrt() + 1))
 }
 
 /// The nodes of the lattice, each moved a little within its square to get off an edge. No two coincide,

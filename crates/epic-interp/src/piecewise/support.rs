@@ -68,47 +68,9 @@ impl Support {
         self.searches.provide(|search| search.fit_to(graph));
         let batches =
             self.blocks.par_chunks_mut(batch_size * per_cell).zip(self.leaders.par_chunks_mut(batch_size));
-        batches.enumerate().with_max_len(1).for_each(|(batch, (blocks, leaders))| {
-            let (first, mut distances, mut nearby) = (batch * batch_size, vec![[0.0; LANES]; per_cell], Vec::with_capacity(MAX_FOLLOWERS));
-            let mut searched = leaders.iter().map(|&leader| leader != NO_LEADER).collect::<Vec<_>>();
-            self.searches.with(|search| dispatch!(level(simd), simd => {
-                for (at, blocks) in blocks.chunks_exact_mut(per_cell).enumerate() {
-                    if searched[at] {
-                        continue;
-                    }
-                    let (flat, mut count) = (distances.as_flattened_mut(), 0);
-                    nearby.clear();
-                    search.run(simd, graph, first + at, #[inline(always)] |cell, distance| {
-                        if nearby.len() < MAX_FOLLOWERS {
-                            nearby.push((cell.wrapping_sub(first), distance));
-                        }
-                        Block::set(blocks, count, votes[cell].sample, votes[cell].weight);
-                        flat[count] = distance;
-                        count += usize::from(votes[cell].weight > 0.0);
-                        count < params.neighbors
-                    });
-                    let nearest = if count == 0 { f32::INFINITY } else { flat[0] };
-                    for &(other, _) in nearby.iter().take_while(|&&(_, distance)| distance <= params.sharing + HOLE_SHARING * nearest) {
-                        if searched.get(other) == Some(&false) {
-                            searched[other] = true;
-                            leaders[other] = if count == 0 { NO_LEADER } else { (first + at) as u32 };
-                        }
-                    }
-                    if count == 0 {
-                        continue;
-                    }
-                    for unused in count..per_cell * LANES {
-                        Block::set(blocks, unused, Block::get(blocks, 0), 0.0);
-                    }
-                    flat[count..].fill(nearest);
-                    // Deep in a hole no vote is much nearer than the others, and a wide base extrapolates better.
-                    let falloff = params.falloff / (1.0 + HOLE_SOFTENING * params.falloff * nearest);
-                    for (block, distances) in blocks.iter_mut().zip(&distances) {
-                        let fade = (F32s::from_slice(simd, distances) - nearest).abs() * falloff;
-                        block.weights = *(block.weights(simd) * (exp_negative(fade) + exp_negative(fade * 0.25) * TAIL));
-                    }
-                }
-            }));
+        batches.enumerate().with_max_len(1).for_each(|(index, (blocks, leaders))| {
+            let batch = Batch { params, graph, votes, first: index * batch_size, blocks, leaders };
+            self.searches.with(|search| dispatch!(level(simd), simd => batch.gather(simd, search)));
         });
         self.lead_the_rest(graph);
     }
@@ -160,5 +122,79 @@ impl Support {
                 }
             }
         }
+    }
+}
+
+/// The cells of one task, from `first` on.
+struct Batch<'a> {
+    params: &'a PiecewiseParams,
+    graph: &'a Graph,
+    votes: &'a [Vote],
+    first: usize,
+    blocks: &'a mut [Block],
+    leaders: &'a mut [u32],
+}
+
+impl Batch<'_> {
+    #[inline(always)]
+    fn gather<S: fearless_simd::Simd>(self, simd: S, search: &mut NearestSearch) {
+        let Self { params, graph, votes, first, blocks, leaders } = self;
+        let per_cell = params.neighbors.div_ceil(LANES);
+        let (mut distances, mut nearby) = (vec![0.0; per_cell * LANES], Vec::with_capacity(MAX_FOLLOWERS));
+        let mut searched: Vec<_> = leaders.iter().map(|&leader| leader != NO_LEADER).collect();
+        for (at, blocks) in blocks.chunks_exact_mut(per_cell).enumerate() {
+            if searched[at] {
+                continue;
+            }
+            let mut count = 0;
+            nearby.clear();
+            search.run(
+                simd,
+                graph,
+                first + at,
+                #[inline(always)]
+                |cell, distance| {
+                    if nearby.len() < MAX_FOLLOWERS {
+                        nearby.push((cell.wrapping_sub(first), distance));
+                    }
+                    Block::set(blocks, count, votes[cell].sample, votes[cell].weight);
+                    distances[count] = distance;
+                    count += usize::from(votes[cell].weight > 0.0);
+                    count < params.neighbors
+                },
+            );
+            let reach = if count == 0 { f32::INFINITY } else { params.sharing + HOLE_SHARING * distances[0] };
+            for &(other, _) in nearby.iter().take_while(|&&(_, distance)| distance <= reach) {
+                if searched.get(other) == Some(&false) {
+                    searched[other] = true;
+                    leaders[other] = if count == 0 { NO_LEADER } else { (first + at) as u32 };
+                }
+            }
+            if count > 0 {
+                fade(simd, blocks, &mut distances, count, params.falloff);
+            }
+        }
+    }
+}
+
+/// Weakens the first `count` votes by their distances, the nearest first, and clears the other lanes.
+#[inline(always)]
+fn fade<S: fearless_simd::Simd>(
+    simd: S,
+    blocks: &mut [Block],
+    distances: &mut [f32],
+    count: usize,
+    falloff: f32,
+) {
+    let nearest = distances[0];
+    for unused in count..distances.len() {
+        Block::set(blocks, unused, Block::get(blocks, 0), 0.0);
+    }
+    distances[count..].fill(nearest);
+    // Deep in a hole no vote is much nearer than the others, and a wide base extrapolates better.
+    let falloff = falloff / (1.0 + HOLE_SOFTENING * falloff * nearest);
+    for (block, distances) in blocks.iter_mut().zip(distances.chunks_exact(LANES)) {
+        let fade = (F32s::from_slice(simd, distances) - nearest).abs() * falloff;
+        block.weights = *(block.weights(simd) * (exp_negative(fade) + exp_negative(fade * 0.25) * TAIL));
     }
 }

@@ -1,10 +1,11 @@
 //! One vote for each superpixel, from the matches in it.
 
 use pgmflow_core::Match;
+use pgmflow_core::support::nearest_pixel;
 use rayon::prelude::*;
 
 use crate::geodesic::Voronoi;
-use crate::model::{Sample, pixel_of};
+use crate::model::Sample;
 
 /// Matches of a cell around which agreement is counted.
 const CANDIDATES: usize = 3;
@@ -58,7 +59,7 @@ impl Votes {
         }
         self.cell_of.par_extend(matches.par_iter().with_min_len(4096).map(|found| {
             (if found.is_inside(size.0, size.1) {
-                voronoi.seed_at(pixel_of(found.first(), size))
+                voronoi.seed_at(nearest_pixel(found.first(), size))
             } else {
                 cells
             }) as u32

@@ -5,7 +5,7 @@ use std::{f32::consts::PI, sync::LazyLock};
 use pgmflow_core::{FlowField, Plane};
 
 /// The least that [`auto_scale`] gives, in pixels, so that noise in a still scene stays pale.
-pub const MIN_AUTO_SCALE: f32 = 1.0;
+const MIN_AUTO_SCALE: f32 = 1.0;
 
 /// The wheel's corners, each with the number of entries from it to the next.
 const CORNERS: [([i32; 3], i32); 6] =
@@ -21,7 +21,7 @@ static WHEEL: LazyLock<Vec<[f32; 3]>> = LazyLock::new(|| {
     entries.collect()
 });
 
-/// The length of the longest known vector, and at least [`MIN_AUTO_SCALE`].
+/// The length of the longest known vector, and at least 1 px.
 pub fn auto_scale(flow: &FlowField) -> f32 {
     let known = flow.as_slice().iter().filter(|&&vector| FlowField::is_known(vector));
     known.map(|&vector| length(vector)).fold(MIN_AUTO_SCALE, f32::max)

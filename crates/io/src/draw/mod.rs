@@ -4,7 +4,7 @@ mod legend;
 mod maps;
 
 pub use arrows::draw_arrows;
-pub use color::{MIN_AUTO_SCALE, auto_scale, color_flow};
+pub use color::{auto_scale, color_flow};
 pub use legend::add_legend;
 pub use maps::{color_error, grey_picture};
 use pgmflow_core::Plane;

@@ -8,8 +8,8 @@ use pgmflow_core::{ChannelOrder, FrameView, Plane, Samples, View};
 
 use super::{color_channels, image_error, map_samples, white};
 use crate::{
+    atomic::write_file,
     error::{Error, Result, about},
-    write_file,
 };
 
 /// Writes a frame in the format that its extension names: `png`, `jpg`, `tif`, `bmp`, `ppm`, `pgm`,

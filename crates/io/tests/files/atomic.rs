@@ -1,6 +1,6 @@
 use std::{fs, io::Write};
 
-use pgmflow_io::{AtomicFile, write_file};
+use pgmflow_io::support::{AtomicFile, write_file};
 
 use crate::support::*;
 

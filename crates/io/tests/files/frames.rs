@@ -1,7 +1,7 @@
 use std::fs;
 
 use pgmflow_core::{ChannelOrder, Frame, FrameView, Plane, View};
-use pgmflow_io::{ErrorKind, is_picture, read_frame, read_mask, write_frame, write_picture};
+use pgmflow_io::{ErrorKind, read_frame, read_mask, support::is_picture, write_frame, write_picture};
 use proptest::prelude::*;
 
 use crate::support::*;

@@ -1,5 +1,5 @@
 use pgmflow_core::Match;
-use pgmflow_io::{read_matches, read_points, read_text, write_matches};
+use pgmflow_io::{read_matches, read_points, support::read_text, write_matches};
 use proptest::prelude::*;
 
 use crate::support::*;

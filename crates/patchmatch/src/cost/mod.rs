@@ -6,7 +6,8 @@ mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use pgmflow_core::{LayoutError, Simd, support::check_same_size};
+use pgmflow_core::support::{check_same_channels, check_same_size};
+use pgmflow_core::{LayoutError, Simd, limits};
 
 use crate::{Features, Metric, SearchParams};
 
@@ -91,9 +92,9 @@ impl<'a> PatchCost<'a> {
         simd: Simd,
     ) -> Result<Self, LayoutError> {
         check_same_size(first.size(), second.size())?;
-        if first.channels != second.channels {
-            return Err(LayoutError::Channels { found: second.channels, expected: "the first frame's" });
-        }
+        check_same_channels(first.channels, second.channels)?;
+        // Offsets are 16 bits, and a plane can be made at any size.
+        limits::check_size(first.width, first.height)?;
         let (pixel, line, rows) = (first.channels, first.stride, 2 * params.radius / params.row_step + 1);
         let shape = Shape {
             row_bytes: (2 * params.radius + 1) * pixel,

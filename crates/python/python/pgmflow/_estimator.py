@@ -19,7 +19,7 @@ PRESETS: tuple[str, ...] = tuple(_native.presets())
 """The name of every preset."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Analysis:
     """Flow in both directions, and how far it can be trusted."""
 
@@ -86,7 +86,8 @@ class Estimator:
     def analyze(self, first: FrameLike, second: FrameLike, *, bgr: bool = False) -> Analysis:
         """Flow in both directions with occlusion and confidence, in a little over twice the time."""
         with as_pair(first, second, bgr) as frames:
-            return Analysis(*self._native.analyze(frames))
+            flow, backward, occlusion, confidence = self._native.analyze(frames)
+        return Analysis(flow=flow, backward=backward, occlusion=occlusion, confidence=confidence)
 
     def find_matches(self, first: FrameLike, second: FrameLike, *, bgr: bool = False) -> Floats:
         """The sparse matches alone: N x 4, one `x1 y1 x2 y2` a row."""

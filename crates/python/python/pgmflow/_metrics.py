@@ -11,7 +11,7 @@ from . import _native
 from ._checks import Floats, as_flow, as_map, as_matches, packed
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Score:
     """The errors of dense flow. An unknown pixel of the estimate is an outlier, and averages as zero flow."""
 
@@ -29,7 +29,7 @@ class Score:
     """The percentage of the scored pixels for which the estimate has a vector."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MatchScore:
     """Shares from 0 to 1, or None where there is nothing to count. A right match is within 3 px."""
 
@@ -41,7 +41,7 @@ class MatchScore:
     """The share of the frame's 10 x 10 px squares in which a right match starts."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class OcclusionScore:
     """Shares from 0 to 1, or None where there is nothing to count."""
 
@@ -62,7 +62,8 @@ def score(estimate: ArrayLike, truth: ArrayLike, *, mask: ArrayLike | None = Non
             raise ValueError(f"the mask has shape {keep.shape}, but the truth has shape {known.shape}")
         known = known.copy()
         known[~keep] = np.nan
-    return Score(*_native.score(as_flow(estimate, "the estimate"), known))
+    pixels, aee, aae, out, fl, density = _native.score(as_flow(estimate, "the estimate"), known)
+    return Score(pixels=pixels, aee=aee, aae=aae, out=out, fl=fl, density=density)
 
 
 def error_map(estimate: ArrayLike, truth: ArrayLike) -> Floats:
@@ -72,10 +73,12 @@ def error_map(estimate: ArrayLike, truth: ArrayLike) -> Floats:
 
 def score_matches(matches: ArrayLike, truth: ArrayLike) -> MatchScore:
     """Scores sparse matches against true flow."""
-    return MatchScore(*_native.score_matches(as_matches(matches), as_flow(truth, "the truth")))
+    count, precision, recall = _native.score_matches(as_matches(matches), as_flow(truth, "the truth"))
+    return MatchScore(matches=count, precision=precision, recall=recall)
 
 
 def score_occlusion(estimate: ArrayLike, truth: ArrayLike) -> OcclusionScore:
     """Compares two masks, in which a pixel is occluded if it is not zero."""
     masks = as_map(estimate, "the estimate"), as_map(truth, "the truth")
-    return OcclusionScore(*_native.score_occlusion(*(packed(mask != 0, np.uint8) for mask in masks)))
+    precision, recall, f1 = _native.score_occlusion(*(packed(mask != 0, np.uint8) for mask in masks))
+    return OcclusionScore(precision=precision, recall=recall, f1=f1)

@@ -1,6 +1,6 @@
 use std::{io::Write, path::Path, process::Stdio};
 
-use pgmflow::{Plane, io::AtomicFile};
+use pgmflow::{Plane, io::support::AtomicFile};
 
 use super::{Process, as_file};
 use crate::{Error, error::Result};
@@ -23,7 +23,7 @@ impl Encoder {
             "webm" => Ok("webm"),
             "avi" => Ok("avi"),
             "gif" => Ok("gif"),
-            _ => Err(Error::Settings(format!(
+            _ => Err(Error::settings(format!(
                 "{}: a colour video's name must end in .mp4, .mov, .mkv, .webm, .avi or .gif, and a folder's in none",
                 path.display()
             ))),
