@@ -22,6 +22,10 @@ pub fn read_edges(path: impl AsRef<Path>, width: usize, height: usize) -> Result
             // Raw floats can start like a picture by chance, so only a picture that decodes is one.
             let picture = is_picture.then(|| from_picture(&mut input).ok()).flatten();
             picture.map_or_else(|| from_raw(&mut input, width, height), Ok)?
+        } else if input.signature()?.starts_with(b"\x93NUMPY") {
+            return Err(Error::unsupported(
+                "an edge map is not read from .npy; save it with astype('<f4').tofile",
+            ));
         } else if is_picture {
             from_picture(&mut input)?
         } else {

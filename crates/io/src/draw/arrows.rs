@@ -3,7 +3,7 @@ use pgmflow_core::{ChannelOrder, FlowField, FrameView, Plane};
 use super::blend;
 use crate::{
     error::{Error, Result},
-    frame::to_bytes,
+    frame::to_visible_bytes,
 };
 
 /// Draws the flow at its true length over an RGB copy of the first frame, one arrow every `spacing`
@@ -15,7 +15,7 @@ pub fn draw_arrows(first: FrameView, flow: &FlowField, spacing: usize) -> Result
         let cause = format!("the frame is {width} x {height}, but the flow is {flow_width} x {flow_height}");
         return Err(Error::invalid(cause));
     }
-    let samples = to_bytes(first);
+    let samples = to_visible_bytes(first);
     let sources = match (first.channels(), first.order()) {
         (1 | 2, _) => [0; 3],
         (_, ChannelOrder::Bgr) => [2, 1, 0],

@@ -22,6 +22,14 @@ pub fn read(input: &mut Input) -> Result<FlowField> {
     if view.channels() < 3 {
         return Err(Error::invalid("is a grey PNG, like a disparity map; KITTI flow has three channels"));
     }
+    // Writers mark known pixels with 1, 255 or 65535, but each with one of them.
+    let mut marks =
+        view.rows().flat_map(|row| row[2..].iter().step_by(view.channels())).filter(|&&mark| mark != 0);
+    if marks.next().is_some_and(|first| marks.any(|mark| mark != first)) {
+        return Err(Error::invalid(
+            "is a picture, not flow: KITTI's blue channel only says known or unknown",
+        ));
+    }
     Ok(FlowField::from_fn(view.width(), view.height(), |x, y| match *view.pixel(x, y) {
         [u, v, 1..=u16::MAX, ..] => [u, v].map(|value| (f32::from(value) - ZERO) / STEPS_A_PIXEL),
         _ => FlowField::UNKNOWN,

@@ -5,6 +5,7 @@ mod read;
 mod tiff;
 mod write;
 
+use pgmflow_core::limits::{MAX_PIXELS, MAX_SIDE};
 use pgmflow_core::{FrameView, Plane, Samples, View};
 
 pub(crate) use read::decode;
@@ -48,12 +49,22 @@ fn white(frame: FrameView) -> f32 {
 }
 
 /// The frame with 8 bits a sample.
-pub(crate) fn to_bytes(frame: FrameView) -> Plane<u8> {
+fn to_bytes(frame: FrameView) -> Plane<u8> {
     if let Samples::U8(view) = frame.samples() {
         return view.to_plane();
     }
     let gain = 255.0 / white(frame);
     map_samples(frame, |sample| (sample * gain + 0.5) as u8)
+}
+
+/// Like [`to_bytes`], but so bright that 10 or 12 bits in 16 can be seen.
+pub(crate) fn to_visible_bytes(frame: FrameView) -> Plane<u8> {
+    let Samples::U16(view) = frame.samples() else { return to_bytes(frame) };
+    let pixels = view.rows().flat_map(|row| row.chunks_exact(view.channels()));
+    let most = pixels
+        .flat_map(|pixel| &pixel[..color_channels(view.channels())])
+        .fold(255, |most, &sample| sample.max(most));
+    map_samples(frame, |sample| (sample * 255.0 / f32::from(most) + 0.5) as u8)
 }
 
 /// The largest colour channel of each pixel, from 0 for black to 1 for white.
@@ -71,7 +82,12 @@ fn image_error(error: image::ImageError) -> Error {
     match error {
         image::ImageError::IoError(error) => error.into(),
         image::ImageError::Unsupported(error) => Error::unsupported(error),
-        image::ImageError::Limits(error) => Error::new(ErrorKind::TooLarge, error),
+        image::ImageError::Limits(_) => Error::new(
+            ErrorKind::TooLarge,
+            format!(
+                "is past the limit of {MAX_PIXELS} pixels and {MAX_SIDE} pixels a side, or its metadata is huge"
+            ),
+        ),
         error => Error::invalid(format!("the picture is damaged or truncated ({error})")),
     }
 }

@@ -1,7 +1,19 @@
+use image::{ImageDecoder, metadata::Orientation};
 use pgmflow_core::{Frame, Sample, Samples, View};
 
 use super::read::frame_of;
 use crate::error::Result;
+
+/// The EXIF orientation that a decoder knows of before it has read the pixels.
+pub fn stated_by(decoder: &mut impl ImageDecoder) -> Option<u8> {
+    let tagged = decoder.orientation().ok().map(Orientation::to_exif).filter(|&orientation| orientation != 1);
+    tagged.or_else(|| in_exif(&decoder.exif_metadata().ok()??))
+}
+
+/// Some writers keep the prefix that EXIF data has in a JPEG.
+pub fn in_exif(exif: &[u8]) -> Option<u8> {
+    Orientation::from_exif_chunk(exif.strip_prefix(b"Exif\0\0").unwrap_or(exif)).map(Orientation::to_exif)
+}
 
 /// Undoes an EXIF orientation. It works on frames because `image` has no type for some of ours.
 pub fn upright(frame: Frame, orientation: u8) -> Result<Frame> {

@@ -1,11 +1,17 @@
-use std::path::Path;
+use std::{
+    panic::{self, AssertUnwindSafe},
+    path::Path,
+};
 
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits, metadata::Orientation};
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits};
 use pgmflow_core::{Frame, Plane, Sample, Samples, limits};
 
-use super::{brightness, color_channels, image_error, orientation::upright};
+use super::{
+    brightness, color_channels, image_error,
+    orientation::{self, upright},
+};
 use crate::{
-    error::{Error, ErrorKind, Result, about},
+    error::{Error, Result, about},
     input::Input,
 };
 
@@ -49,21 +55,27 @@ fn format_of(input: &mut Input) -> Result<ImageFormat> {
 }
 
 pub(crate) fn decode(input: &mut Input) -> Result<Frame> {
+    // The decoders are other crates', and one odd file must not end the run of a whole clip.
+    panic::catch_unwind(AssertUnwindSafe(|| decode_by_format(input))).unwrap_or_else(|_| {
+        Err(Error::invalid("the picture is damaged, or of a kind that its decoder fails on"))
+    })
+}
+
+fn decode_by_format(input: &mut Input) -> Result<Frame> {
     let frame = match format_of(input)? {
         ImageFormat::Jpeg => {
             super::complete::check_jpeg(input)?;
             decode_with_image(input, ImageFormat::Jpeg)?
         }
+        ImageFormat::Png => {
+            let exif = super::complete::check_png(input)?;
+            upright(decode_with_image(input, ImageFormat::Png)?, orientation::in_exif(&exif).unwrap_or(1))?
+        }
         ImageFormat::WebP => {
             super::complete::check_webp(input)?;
             decode_with_image(input, ImageFormat::WebP)?
         }
-        ImageFormat::Tiff => match super::tiff::check_complete(input)
-            .and_then(|()| decode_with_image(input, ImageFormat::Tiff))
-        {
-            Err(error) if error.kind() == ErrorKind::Unsupported => super::tiff::decode(input)?,
-            other => other?,
-        },
+        ImageFormat::Tiff => super::tiff::decode(input, |input| decode_with_image(input, ImageFormat::Tiff))?,
         ImageFormat::OpenExr => match super::exr::decode_if_grey(input)? {
             Some(frame) => frame,
             None => decode_with_image(input, ImageFormat::OpenExr)?,
@@ -85,13 +97,13 @@ fn decode_with_image(input: &mut Input, format: ImageFormat) -> Result<Frame> {
     let mut decoder = reader.into_decoder().map_err(image_error)?;
     let (width, height) = decoder.dimensions();
     check_claim(width as usize, height as usize, format, input.length)?;
-    // Damaged metadata does not spoil the pixels.
-    let orientation = decoder.orientation().map_or(1, Orientation::to_exif);
-    upright(into_frame(DynamicImage::from_decoder(decoder).map_err(image_error)?)?, orientation)
+    // Damaged metadata does not spoil the pixels. That of a PNG is read with its chunks.
+    let orientation = if format == ImageFormat::Png { None } else { orientation::stated_by(&mut decoder) };
+    upright(into_frame(DynamicImage::from_decoder(decoder).map_err(image_error)?)?, orientation.unwrap_or(1))
 }
 
 /// Refuses a size that is past the limits, or more than the format's best compression fits in the file.
-fn check_claim(width: usize, height: usize, format: ImageFormat, length: u64) -> Result<()> {
+pub(super) fn check_claim(width: usize, height: usize, format: ImageFormat, length: u64) -> Result<()> {
     limits::check_size(width, height)?;
     let most_pixels_a_byte = match format {
         ImageFormat::Pnm => 8,

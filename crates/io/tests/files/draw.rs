@@ -68,3 +68,10 @@ fn maps_have_fixed_scales() {
     assert_eq!(colors.as_slice(), [30, 50, 140, 245, 245, 235, 170, 10, 30, 0, 0, 0]);
     assert_eq!(grey_picture(View::new(&[0.0, 0.5, 1.0], 3, 1, 1).unwrap()).as_slice(), [0, 128, 255]);
 }
+
+#[test]
+fn arrows_show_a_frame_of_10_bits_in_16() {
+    let frame = pgmflow_core::FrameView::new(&[0_u16, 510, 1020], 3, 1, 1).unwrap();
+    let picture = draw_arrows(frame, &FlowField::from_fn(3, 1, |_, _| FlowField::UNKNOWN), 1).unwrap();
+    assert_eq!(picture.as_slice(), [0, 0, 0, 86, 86, 86, 170, 170, 170]);
+}

@@ -125,6 +125,15 @@ fn the_extension_picks_the_format_in_any_case() {
     assert!(FlowFormat::from_path("a.jpg").unwrap_err().to_string().contains("a.jpg: a flow file's name"));
 }
 
+#[test]
+fn a_picture_of_16_bits_is_not_kittis_flow() {
+    refuses(
+        read_flow,
+        std::fs::read(fixture("frames/rgb-4080-opencv.png")).unwrap(),
+        "is a picture, not flow",
+    );
+}
+
 proptest! {
     #![proptest_config(seeded())]
 

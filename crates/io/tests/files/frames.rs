@@ -27,7 +27,12 @@ fn frames_from_other_programs_read_upright_with_their_values() {
             };
             (0..SIZE.0 * SIZE.1).map(|index| error(index % SIZE.0, index / SIZE.0)).fold(0.0, f32::max)
         });
-        if !worst.as_ref().is_ok_and(|&worst| worst <= if words[2] == "lossy" { 12.0 } else { 0.2 }) {
+        let allowed = match words[2] {
+            "lossy" => 12.0,
+            "rounded" => 2.0,
+            _ => 0.2,
+        };
+        if !worst.as_ref().is_ok_and(|&worst| worst <= allowed) {
             faults.push(format!("{name}: {worst:?}"));
         }
     }
@@ -57,6 +62,22 @@ fn a_jpeg_may_have_a_trailer_but_a_thumbnails_end_is_not_its_own() {
     );
     let thumbnail = b"\xff\xe5\x00\x06\xff\xd8\xff\xd9";
     refuses(read_frame, [&bytes[..2], thumbnail, &bytes[2..bytes.len() - 9]].concat(), "truncated");
+    refuses(read_frame, [&bytes[..bytes.len() - 9], &bytes].concat(), "truncated");
+}
+
+#[test]
+fn a_jpeg_that_was_closed_before_its_last_rows_is_truncated() {
+    let (scratch, noise) = (Scratch::new(), Plane::from_fn(64, 64, |x, y| (x * x * 31 + y * y * 17) as u8));
+    write_picture(scratch.path("a.jpg"), noise.view()).unwrap();
+    let bytes = fs::read(scratch.path("a.jpg")).unwrap();
+    assert_eq!(read_frame(scratch.path("a.jpg")).unwrap().size(), (64, 64));
+    for tenths in [5, 7, 9] {
+        refuses(
+            read_frame,
+            [&bytes[..bytes.len() * tenths / 10], b"\0\xff\xd9"].concat(),
+            "before its last rows",
+        );
+    }
 }
 
 #[test]

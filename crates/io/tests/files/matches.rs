@@ -51,6 +51,15 @@ fn headers_comments_and_more_columns() {
         "\tx1\ty1\tx2\ty2\n0\t1.5\t2\t3\t4\n1\t10\t20.25\t30\t-0.5\n",
         "score\tX_1\tX_2\tY_1\tY_2\n9\t1.5\t3\t2\t4\n9\t10\t30\t20.25\t-0.5\n",
         "my label\tx1\ty1\tx2\ty2\nleft eye\t1.5\t2\t3\t4\nnose\t10\t20.25\t30\t-0.5\n",
+        "# x1 x2 y1 y2\n1.5 3 2 4\n10 30 20.25 -0.5\n",
+        "# made on Monday\n# id x1 y1 x2 y2\n7 1.5 2 3 4\n9 10 20.25 30 -0.5\n",
+        "#,x1,y1,x2,y2\n1,1.5,2,3,4\n2,10,20.25,30,-0.5\n",
+        "# columns: x1 y1 x2 y2\n1.5 2 3 4 9\n10 20.25 30 -0.5 9\n",
+        "match_id,src_x,src_y,dst_x,dst_y\n7,1.5,2,3,4\n9,10,20.25,30,-0.5\n",
+        "frame,y0,x0,y1,x1\n7,2,1.5,4,3\n7,20.25,10,-0.5,30\n",
+        "Unnamed: 0,xa,ya,xb,yb\n0,1.5,2,3,4\n1,10,20.25,30,-0.5\n",
+        "x1 (px),x2 (px),y1 (px),y2 (px)\n1.5,3,2,4\n10,30,20.25,-0.5\n",
+        "u1 v1 u2 v2\n1.5 2 3 4\n10 20.25 30 -0.5\n",
         "sep=;\n1,5;2;3;4\n;;;\n10;20,25;30;-0,5\n",
         "1,5\t2\t3\t4\n10\t20,25\t30\t-0,5\n",
         "\"1,5\",\"2\",\"3\",\"4\"\n10,\"20,25\",30,\"-0,5\"\n",
@@ -66,6 +75,11 @@ fn a_fault_is_named_with_its_line() {
         ("1,2,,4,5\n", "line 1: x2 is missing"),
         ("1;2;3\n", "line 1: y2 is missing"),
         ("1\t2\t3\t4\t9\n1\t\t3\t4\t9\n", "line 2: a cell is empty"),
+        ("1\t\t3\t4\t9\n1\t2\t3\t4\t9\n", "line 1: a cell is empty"),
+        ("x,y,u,v\n1,2,3,4\n", "line 1: the header names one point"),
+        ("\"V1\" \"V2\" \"V3\" \"V4\"\n\"1\" 5 6 7 8\n\"2\" 5 6 7 8\n", "line 1: the first column"),
+        ("x1 y1 x2 y2\n5 5 6 7 8\n6 5 6 7 8\n", "line 1: the first column"),
+        ("number,a,b,c,d\n1,5,6,7,8\n2,5,6,7,8\n", "line 1: the first column"),
         ("1 2 3 4\nend\n", "line 2: `end` is not a number"),
         ("1 2 x 4\n1 2 3 4\n", "line 1: `x` is not a number"),
         ("l0 2 3 4\n1 2 3 4\n", "line 1: `l0` is not a number"),
@@ -116,6 +130,15 @@ fn points_follow_the_same_rules() {
     }
 }
 
+#[test]
+fn a_csv_file_gets_commas_and_an_array_file_no_text() {
+    let (scratch, matches) = (Scratch::new(), [Match::new([1.5, 2.0], [3.0, 4.0])]);
+    write_matches(scratch.path("a.CSV"), &matches).unwrap();
+    assert_eq!(read_text(scratch.path("a.CSV")).unwrap(), "1.5,2,3,4\n");
+    assert!(write_matches(scratch.path("a.npy"), &matches).unwrap_err().to_string().contains("are text"));
+    assert_eq!(scratch.count(), 1);
+}
+
 proptest! {
     #![proptest_config(seeded())]
 
@@ -123,7 +146,9 @@ proptest! {
     fn matches_round_trip(rows in prop::collection::vec(any::<[[f32; 2]; 2]>(), 0..20)) {
         let matches: Vec<_> = rows.into_iter().map(|[first, second]| Match::new(first, second)).collect();
         let scratch = Scratch::new();
-        write_matches(scratch.path("a"), &matches).unwrap();
-        prop_assert_eq!(read_matches(scratch.path("a")).unwrap(), matches);
+        for name in ["a", "a.csv"] {
+            write_matches(scratch.path(name), &matches).unwrap();
+            prop_assert_eq!(&read_matches(scratch.path(name)).unwrap(), &matches);
+        }
     }
 }

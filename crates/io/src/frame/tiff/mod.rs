@@ -1,23 +1,48 @@
 //! The TIFF files that `image` refuses: grey floats, doubles, signed and 32-bit integers, grey with
 //! alpha, palettes, YCbCr and BigTIFF. Scientific tools write these every day.
 
-use std::io::{Cursor, Read, Seek};
+mod retag;
+mod ycbcr;
+
+use std::io::{Read, Seek};
 
 use pgmflow_core::{Frame, limits};
 use tiff::{
     ColorType, TiffError,
     decoder::{ChunkType, Decoder, DecodingResult, Limits},
-    tags::{ByteOrder, PhotometricInterpretation, Tag},
+    tags::{PhotometricInterpretation, Tag},
 };
 
 use super::{orientation::upright, read::frame_of};
 use crate::{
-    error::{Error, Result},
+    error::{Error, ErrorKind, Result},
     input::Input,
 };
+use retag::retagged;
+
+/// The photometric interpretation in which black is zero.
+const GREY: u32 = 1;
+
+/// Reads a TIFF with `common` where that can, and by itself otherwise.
+pub fn decode(input: &mut Input, common: impl FnOnce(&mut Input) -> Result<Frame>) -> Result<Frame> {
+    check_complete(input)?;
+    let is_common = !misleads_image(&mut open(&mut input.reader)?);
+    input.reader.rewind()?;
+    match is_common.then(|| common(input)) {
+        Some(Err(refusal)) if refusal.kind() == ErrorKind::Unsupported => {
+            if has_common_colors(input)? {
+                Err(refusal)
+            } else {
+                decode_uncommon(input)
+            }
+        }
+        Some(result) => result,
+        None => decode_uncommon(input),
+    }
+}
 
 /// Refuses a size past the limits, or one that the strips or tiles in the file cannot hold, and rewinds.
-pub fn check_complete(input: &mut Input) -> Result<()> {
+fn check_complete(input: &mut Input) -> Result<()> {
     let mut decoder = open(&mut input.reader)?;
     let (width, height) = decoder.dimensions().map_err(error)?;
     limits::check_size(width as usize, height as usize)?;
@@ -40,16 +65,47 @@ pub fn check_complete(input: &mut Input) -> Result<()> {
     Ok(input.reader.rewind()?)
 }
 
-/// Call [`check_complete`] first.
-pub fn decode(input: &mut Input) -> Result<Frame> {
+/// Kinds that `image` takes on and gets wrong. It reads the bits of 32-bit integers as floats.
+fn misleads_image(decoder: &mut Decoder<impl Read + Seek>) -> bool {
+    let is_deep = matches!(decoder.colortype(), Ok(ColorType::RGB(32) | ColorType::RGBA(32)));
+    let is_float = decoder.get_tag_u16_vec(Tag::SampleFormat).is_ok_and(|formats| formats.contains(&3));
+    (is_deep && !is_float) || padded_height(decoder).is_some()
+}
+
+/// Whether the pixels are of a type that only `image` converts, whose refusal then has another cause.
+fn has_common_colors(input: &mut Input) -> Result<bool> {
+    input.reader.rewind()?;
+    Ok(matches!(open(&mut input.reader)?.colortype(), Ok(ColorType::Gray(1) | ColorType::CMYK(_))))
+}
+
+fn decode_uncommon(input: &mut Input) -> Result<Frame> {
     input.reader.rewind()?;
     let mut decoder = open(&mut input.reader)?;
     let orientation = decoder.find_tag_unsigned(Tag::Orientation).ok().flatten();
     let interpretation = decoder.get_tag_unsigned(Tag::PhotometricInterpretation).map_err(error)?;
-    let is_palette =
-        PhotometricInterpretation::from_u16(interpretation) == Some(PhotometricInterpretation::RGBPalette);
-    let frame = if is_palette { palette(decoder) } else { direct(decoder) }?;
+    let rows = decoder.dimensions().map_err(error)?.1;
+    let frame = match PhotometricInterpretation::from_u16(interpretation) {
+        Some(PhotometricInterpretation::RGBPalette) => palette(decoder),
+        kind => {
+            let is_ycbcr = kind == Some(PhotometricInterpretation::YCbCr);
+            match (ycbcr::subsampling(&mut decoder).filter(|_| is_ycbcr), padded_height(&mut decoder)) {
+                (Some(factors), _) => ycbcr::decode_subsampled(decoder, factors),
+                (_, Some(padded)) => direct(retagged(&mut decoder, &[(Tag::ImageLength, padded)])?, rows),
+                _ => direct(decoder, rows),
+            }
+        }
+    }?;
     upright(frame, orientation.unwrap_or(1))
+}
+
+/// The `tiff` crate panics on separate planes whose last row of tiles is partly filled. This is the height
+/// that fills it, for such a file.
+fn padded_height(decoder: &mut Decoder<impl Read + Seek>) -> Option<u32> {
+    let height = decoder.dimensions().ok()?.1;
+    let in_planes = decoder.get_tag_u32(Tag::PlanarConfiguration).ok()? == 2
+        && decoder.get_tag_u32(Tag::SamplesPerPixel).ok()? > 1;
+    let padded = height.checked_next_multiple_of(decoder.get_tag_u32(Tag::TileLength).ok()?)?;
+    (in_planes && padded != height).then_some(padded)
 }
 
 fn open<R: Read + Seek>(reader: R) -> Result<Decoder<R>> {
@@ -69,8 +125,10 @@ fn error(error: TiffError) -> Error {
     }
 }
 
-fn direct(mut decoder: Decoder<impl Read + Seek>) -> Result<Frame> {
+/// Keeps the first `rows`.
+fn direct(mut decoder: Decoder<impl Read + Seek>, rows: u32) -> Result<Frame> {
     let (width, height) = decoder.dimensions().map_err(error)?;
+    limits::check_size(width as usize, height as usize)?;
     let color = decoder.colortype().map_err(error)?;
     let channels = match color {
         ColorType::Gray(8 | 16 | 32 | 64) => 1,
@@ -81,7 +139,7 @@ fn direct(mut decoder: Decoder<impl Read + Seek>) -> Result<Frame> {
     };
     let mut samples = DecodingResult::U8(Vec::new());
     let planar = decoder.read_image_to_buffer(&mut samples).map_err(error)?.planes > 1;
-    let shape = [width as usize, height as usize, channels];
+    let shape = [width as usize, rows as usize, channels];
     macro_rules! floats {
         ($samples:expr) => {
             $samples.into_iter().map(|sample| sample as f32).collect()
@@ -89,13 +147,14 @@ fn direct(mut decoder: Decoder<impl Read + Seek>) -> Result<Frame> {
     }
     let floats: Vec<f32> = match samples {
         DecodingResult::U8(samples) => {
-            let mut samples = interleave(samples, channels, planar);
+            let mut samples = interleave(samples, shape, planar);
             if color == ColorType::YCbCr(8) {
-                samples.as_chunks_mut().0.iter_mut().for_each(|pixel| *pixel = ycbcr_to_rgb(*pixel));
+                let levels = ycbcr::Levels::of(&mut decoder);
+                samples.as_chunks_mut().0.iter_mut().for_each(|pixel| *pixel = levels.to_rgb(*pixel));
             }
             return frame_of(samples, shape);
         }
-        DecodingResult::U16(samples) => return frame_of(interleave(samples, channels, planar), shape),
+        DecodingResult::U16(samples) => return frame_of(interleave(samples, shape, planar), shape),
         DecodingResult::F32(samples) => samples,
         DecodingResult::F16(samples) => samples.into_iter().map(f32::from).collect(),
         DecodingResult::F64(samples) => floats!(samples),
@@ -106,50 +165,32 @@ fn direct(mut decoder: Decoder<impl Read + Seek>) -> Result<Frame> {
         DecodingResult::I32(samples) => floats!(samples),
         DecodingResult::I64(samples) => floats!(samples),
     };
-    frame_of(interleave(floats, channels, planar), shape)
+    frame_of(interleave(floats, shape, planar), shape)
 }
 
-fn interleave<T: Copy>(samples: Vec<T>, channels: usize, planar: bool) -> Vec<T> {
+fn interleave<T: Copy>(samples: Vec<T>, [width, rows, channels]: [usize; 3], planar: bool) -> Vec<T> {
     if !planar {
         return samples;
     }
-    let pixels = samples.len() / channels;
-    (0..pixels * channels).map(|index| samples[index % channels * pixels + index / channels]).collect()
+    let plane = samples.len() / channels;
+    let count = plane.min(width * rows) * channels;
+    (0..count).map(|index| samples[index % channels * plane + index / channels]).collect()
 }
 
-/// The full-range BT.601 of JPEG.
-fn ycbcr_to_rgb(pixel: [u8; 3]) -> [u8; 3] {
-    let [luma, blue, red] = pixel.map(f32::from);
-    let (blue, red) = (blue - 128.0, red - 128.0);
-    [1.402 * red, -0.344_136 * blue - 0.714_136 * red, 1.772 * blue].map(|offset| (luma + offset + 0.5) as u8)
-}
-
-/// The `tiff` crate decodes no palette picture, so it is given a copy that calls the indices grey.
+/// The `tiff` crate decodes no palette picture, so it is told that the indices are grey.
 fn palette(mut decoder: Decoder<impl Read + Seek>) -> Result<Frame> {
     let colors = decoder.get_tag_u16_vec(Tag::ColorMap).map_err(error)?;
-    let directory = decoder.ifd_pointer().map_or(0, |pointer| pointer.0 as usize);
-    let entry = |interpretation| match decoder.byte_order() {
-        ByteOrder::LittleEndian => [6, 1, 3, 0, 1, 0, 0, 0, interpretation, 0],
-        ByteOrder::BigEndian => [1, 6, 0, 3, 0, 0, 0, 1, 0, interpretation],
-    };
-    let (as_palette, as_grey) = (entry(3), entry(1));
-    let mut bytes = Vec::new();
-    decoder.inner().rewind()?;
-    decoder.inner().read_to_end(&mut bytes)?;
-    let mut entries = bytes.get_mut(directory + 2..).unwrap_or_default().chunks_exact_mut(12);
-    match entries.find(|entry| entry.starts_with(&as_palette)) {
-        Some(entry) if colors.len() == 3 * 256 => entry[..10].copy_from_slice(&as_grey),
-        _ => {
-            return Err(Error::unsupported(
-                "a TIFF palette is supported only with 8 bits, and not in BigTIFF",
-            ));
-        }
+    if colors.len() != 3 * 256 || decoder.get_tag_u32(Tag::SamplesPerPixel).unwrap_or(1) != 1 {
+        return Err(Error::unsupported("a TIFF palette is supported only with 8 bits and no alpha"));
     }
-    let mut decoder = open(Cursor::new(bytes))?;
+    // Against the standard, some writers store bytes. libtiff tells them by the same sign.
+    let shift = if colors.iter().all(|&color| color < 256) { 0 } else { 8 };
+    let mut decoder = retagged(&mut decoder, &[(Tag::PhotometricInterpretation, GREY)])?;
     let (width, height) = decoder.dimensions().map_err(error)?;
     let DecodingResult::U8(indices) = decoder.read_image().map_err(error)? else {
         return Err(Error::invalid("the TIFF's palette does not fit its samples"));
     };
-    let color = |index: u8| [0, 256, 512].map(|channel| (colors[channel + usize::from(index)] >> 8) as u8);
+    let color =
+        |index: u8| [0, 256, 512].map(|channel| (colors[channel + usize::from(index)] >> shift) as u8);
     frame_of(indices.into_iter().flat_map(color).collect(), [width as usize, height as usize, 3])
 }
