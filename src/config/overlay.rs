@@ -18,10 +18,15 @@ pub(super) fn parse(text: &str) -> Result<Table, ConfigError> {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     text.parse().map_err(|error: toml::de::Error| {
         let before = &text.as_bytes()[..error.span().map_or(0, |span| span.start).min(text.len())];
-        ConfigError::Syntax {
-            line: 1 + before.iter().filter(|&&byte| byte == b'\n').count(),
-            cause: error.message().replace('\n', "; "),
+        let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
+        let mut cause = error.message().replace('\n', "; ");
+        // Word processors and web pages put in spaces, dashes and quotes that look like the plain ones.
+        let mut letters =
+            text.lines().nth(line - 1).unwrap_or_default().chars().take_while(|&letter| letter != '#');
+        if let Some(letter) = letters.find(|letter| !letter.is_ascii()) {
+            cause += &format!("; it holds U+{:04X}, which is not plain ASCII", u32::from(letter));
         }
+        ConfigError::Syntax { line, cause }
     })
 }
 

@@ -1,10 +1,13 @@
 //! Brings frames of any depth and layout to the bytes that the stages take.
 
+mod range;
+
 use pgmflow_core::support::{for_each_row, luma_row, round_small};
 use pgmflow_core::{ChannelOrder, FrameView, Plane, Samples, Simd, View};
 
+use crate::Error;
 use crate::stages::Pair;
-use crate::{Error, WhichFrame};
+use range::Range;
 
 /// A frame as grey or RGB bytes.
 #[derive(Debug, Default)]
@@ -33,7 +36,7 @@ impl Intake {
         if pair[0].size() != pair[1].size() {
             return Err(Error::SizeMismatch { first: pair[0].size(), second: pair[1].size() });
         }
-        let ranges = shared_ranges(pair)?;
+        let ranges = range::of_pair(pair)?;
         let grey = pair.iter().any(|frame| frame.channels() < 3) || pair.iter().any(is_grey);
         let [first, second] = &mut self.frames;
         self.last_stamp += 2;
@@ -45,71 +48,6 @@ impl Intake {
         second.stamp = self.last_stamp;
         Ok(())
     }
-}
-
-/// The samples that become 0 and 255.
-type Range = (f32, f32);
-
-/// Frames of one number type share a range, so that equal samples stay equal.
-fn shared_ranges(pair: [FrameView<'_>; 2]) -> Result<[Range; 2], Error> {
-    let [first, second] = [range(pair[0], WhichFrame::First)?, range(pair[1], WhichFrame::Second)?];
-    let alike = std::mem::discriminant(&pair[0].samples()) == std::mem::discriminant(&pair[1].samples());
-    let joined = (first.0.min(second.0), first.1.max(second.1));
-    // Floats in 0..1 beside floats in 0..255 are two conventions, not one dark frame.
-    let conventions_differ =
-        matches!(pair[0].samples(), Samples::F32(_)) && first.1.min(second.1) == 1.0 && joined.1 == 255.0;
-    Ok(if alike && !conventions_differ { [joined; 2] } else { [first, second] })
-}
-
-fn range(frame: FrameView<'_>, which: WhichFrame) -> Result<Range, Error> {
-    match frame.samples() {
-        Samples::U16(view) => {
-            let used = view
-                .rows()
-                .map(|row| color_samples(row, view.channels()).fold(0, |all, value| all | value))
-                .fold(0, |all, row| all | row);
-            let bits = (u16::BITS - used.leading_zeros()).next_multiple_of(2).max(8);
-            Ok((0.0, ((1_u32 << bits) - 1) as f32))
-        }
-        Samples::F32(view) => float_range(view, which),
-        _ => Ok((0.0, 255.0)),
-    }
-}
-
-/// A usual convention if the samples fit one, and otherwise their own span. The brightest and darkest
-/// thousandth do not count, so that a highlight cannot push the rest of a picture into black.
-fn float_range(view: View<'_, f32>, frame: WhichFrame) -> Result<Range, Error> {
-    const MAX_SAMPLES: usize = 1 << 14;
-    let channels = view.channels();
-    for (y, row) in view.rows().enumerate() {
-        if !row.iter().fold(true, |finite, value| finite & value.is_finite()) {
-            let bad = row
-                .chunks_exact(channels)
-                .position(|pixel| color_samples(pixel, channels).any(|value| !value.is_finite()));
-            if let Some(x) = bad {
-                return Err(Error::NonFinite { frame, x, y });
-            }
-        }
-    }
-    let step = (view.width() * view.height() / MAX_SAMPLES).isqrt() + 1;
-    let pixels = view.rows().step_by(step).flat_map(|row| row.chunks_exact(channels).step_by(step));
-    let mut samples: Vec<f32> = pixels.flat_map(|pixel| color_samples(pixel, channels)).collect();
-    let (skipped, last) = (samples.len() / 1000, samples.len() - 1);
-    let low = *samples.select_nth_unstable_by(skipped, f32::total_cmp).1;
-    let high = *samples.select_nth_unstable_by(last - skipped, f32::total_cmp).1;
-    let white = match high {
-        0.05..=1.05 => 1.0,
-        32.0..=268.0 => 255.0,
-        _ => high,
-    };
-    // Resampling rings a little below zero; only data that is signed moves the black point.
-    Ok((if low < -0.1 * white { low } else { 0.0 }, white))
-}
-
-/// The samples of a row without its alpha.
-fn color_samples<T: Copy>(row: &[T], channels: usize) -> impl Iterator<Item = T> {
-    let colors = if channels < 3 { 1 } else { 3 };
-    row.chunks_exact(channels).flat_map(move |pixel| pixel[..colors].iter().copied())
 }
 
 /// Whether a frame of three or four channels holds no colour.

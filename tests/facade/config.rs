@@ -45,6 +45,7 @@ fn mistakes_are_named_with_what_would_be_right() {
     assert!(message("edges = 3").contains("expected a table"));
     assert!(message("interpolation.method = 'epik'").contains("`epic` or `piecewise`"));
     assert!(message("seed = 1\r\n\r\nedges.gain = 0,5").starts_with("line 3 "));
+    assert!(message("edges.gain\u{a0}= 1").contains("U+00A0"));
     assert!("fats".parse::<Preset>().unwrap_err().to_string().contains("fast, balanced, best, pgm-c"));
     assert!(matches!(Config::default().with_tuning(Tuning::Kitti), Err(ConfigError::TuningWithoutEpic)));
 }

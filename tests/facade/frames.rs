@@ -143,6 +143,33 @@ fn bad_frames_are_named() {
     assert!(limits::check_size(8192, 4320).is_ok());
 }
 
+#[test]
+fn a_hot_pixel_does_not_darken_dim_deep_frames() {
+    let scene = Scene::demo(200, 120);
+    let mut frames =
+        pair(&scene).map(|frame| map_pixels(&frame, |pixel| pixel.map(|value| 4 * u16::from(value))));
+    let [white, hot] = [1023, u16::MAX].map(|value| {
+        frames.iter_mut().for_each(|frame| frame.as_mut_slice()[..3].fill(value));
+        estimate(Preset::Balanced, &frames)
+    });
+    assert_eq!(hot, white);
+}
+
+#[test]
+fn two_encodings_in_one_pair_each_get_their_own_scale() {
+    let scene = Scene::translation(120, 90, [7.0, -3.0]);
+    let [first, second] = pair(&scene);
+    let words = |frame, gain: u16| map_pixels(frame, |pixel| pixel.map(|value| gain * u16::from(value)));
+    let floats = |frame, gain: f32| map_pixels(frame, |pixel| pixel.map(|value| gain * f32::from(value)));
+    for flow in [
+        estimate(Preset::Balanced, &[words(&first, 4), words(&second, 257)]),
+        estimate(Preset::Balanced, &[words(&first, 257), words(&second, 16)]),
+        estimate(Preset::Balanced, &[floats(&first, 1.6 / 255.0), floats(&second, 1.0)]),
+    ] {
+        assert!(aee(&flow, &scene.flow(0)) < 0.1);
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 90, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
