@@ -30,7 +30,7 @@ impl Colors {
 
     pub fn check(&self) -> Result<()> {
         if self.scale.is_some_and(|scale| !scale.is_finite() || scale <= 0.0) {
-            return Err(Error::settings("the colour scale must be a positive number".to_owned()));
+            return Err(Error::settings("the colour scale must be a positive number"));
         }
         if self.is_video() { Encoder::container(&self.path).map(drop) } else { Ok(()) }
     }

@@ -7,12 +7,12 @@ use std::{
 
 use pgmflow::io;
 
-use crate::{Error, error::Result};
+use crate::{Error, error::Result, order};
 
 /// The frames of a folder, in numeric order.
 pub struct Folder {
     pub frames: Vec<PathBuf>,
-    /// Pictures without a number among numbered ones, such as `cover.jpg`.
+    /// Pictures whose names do not fit those of the frames, such as `cover.jpg`.
     pub ignored: Vec<PathBuf>,
 }
 
@@ -22,17 +22,7 @@ impl Folder {
         for entry in fs::read_dir(folder).map_err(Error::io(folder))? {
             pictures.extend(Some(entry.map_err(Error::io(folder))?.path()).filter(|path| is_frame(path)));
         }
-        // Sorted plainly first, so that ties such as `01` and `1` do not depend on the file system.
-        pictures.sort();
-        pictures.sort_by(|a, b| {
-            alphanumeric_sort::compare_str(name(a).to_string_lossy(), name(b).to_string_lossy())
-        });
-        let has_number = |path: &PathBuf| name(path).as_encoded_bytes().iter().any(u8::is_ascii_digit);
-        let (frames, ignored) = if pictures.iter().filter(|path| has_number(path)).count() >= 2 {
-            pictures.into_iter().partition(has_number)
-        } else {
-            (pictures, Vec::new())
-        };
+        let (frames, ignored) = order::frames_among(pictures);
 
         let mut names = HashMap::new();
         for frame in &frames {

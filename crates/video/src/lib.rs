@@ -32,6 +32,7 @@ mod error;
 mod ffmpeg;
 mod folder;
 mod job;
+mod order;
 mod output;
 mod pipeline;
 mod plan;

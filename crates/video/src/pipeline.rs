@@ -81,7 +81,11 @@ pub fn run(
         }
         drop(result_sender);
         summary.clamped = join(writer)?;
-        summary.problems.extend(join(reader).err());
+        match join(reader) {
+            // The system failed and not the clip, so the run is worth repeating.
+            Err(error @ Error::Io { .. }) => return Err(error),
+            outcome => summary.problems.extend(outcome.err()),
+        }
         Ok(summary)
     })
 }

@@ -15,7 +15,7 @@ pub struct Summary {
     pub failed: usize,
     /// Each bad frame, and any damage that ffmpeg met. Empty if all went well.
     pub problems: Vec<Error>,
-    /// Pictures in the input folder that were not taken as frames, because only they have no number.
+    /// Pictures in the input folder that were not taken as frames, because their names do not fit the others.
     pub ignored: Vec<PathBuf>,
     /// Vectors that were cut to the range of the flow format.
     pub clamped: usize,

@@ -121,7 +121,7 @@ impl Args {
         if let Some(first) = summary.ignored.first() {
             let (count, first) = (summary.ignored.len(), first.display());
             console::warn(format_args!(
-                "left out {count} picture(s) with no number in the name, such as {first}"
+                "left out {count} picture(s) whose names do not fit those of the frames, such as {first}"
             ));
         }
         files::warn_of_clamped(&self.output, summary.clamped);
@@ -135,6 +135,7 @@ impl Args {
             "skipped": skipped,
             "failed": failed,
             "problems": summary.problems.iter().map(Error::to_string).collect::<Vec<_>>(),
+            "ignored": summary.ignored.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
             "clamped": summary.clamped,
             "seconds": { "total": total, "estimate": estimate },
         });

@@ -116,10 +116,34 @@ fn a_truncated_video_gives_its_first_pairs_and_exit_1() {
 }
 
 #[test]
+fn packets_lost_from_a_stream_are_reported() {
+    let Some(desk) = with_video("-r 25 -c:v mpeg2video -q:v 1 -g 1", "v.ts") else { return };
+    let bytes = desk.bytes("v.ts");
+    // Whole frames go, so that the decoder meets no damage and only the packets' counter shows it.
+    let starts_frame = |at: &usize| bytes[at + 1..at + 3] == [0x41, 0];
+    let frames: Vec<_> = (0..bytes.len()).step_by(188).filter(starts_frame).collect();
+    desk.put("lossy.ts", [&bytes[..frames[3]], &bytes[frames[4]..]].concat());
+    desk.ok("video v.ts -o whole");
+    desk.run("video lossy.ts -o out").expect(1, &["lossy.ts", "damaged"]);
+}
+
+#[test]
+fn a_slow_clips_color_video_is_as_slow() {
+    let Some(desk) = with_video("-c:v ffv1", "v.mkv") else { return };
+    desk.ffmpeg("-framerate 0.5 -i clip/%d.png -c:v ffv1 slow.mkv");
+    desk.ok("video slow.mkv -o out --color c.mkv");
+    fs::create_dir(desk.path("back")).unwrap();
+    desk.ffmpeg("-i c.mkv -vf fps=0.5 back/%d.png");
+    assert_eq!(desk.names("back").len(), 7);
+}
+
+#[test]
 fn what_is_no_video_is_named() {
     let Some(desk) = with_video("-f lavfi -i sine=d=0.1 -map 1", "sound.wav") else { return };
     desk.put("page.mp4", "<html>");
     desk.refuses("video page.mp4 -o out", &["page.mp4: ffmpeg: "]);
+    desk.put("list.txt", "frames/0001.png\n".repeat(200));
+    desk.refuses("video list.txt -o out", &["list.txt: is text"]);
     desk.refuses("video sound.wav -o out", &["sound.wav: has no video stream"]);
     desk.refuses("video clip/1.png -o out", &["1.png: has 1 frame"]);
 }

@@ -92,11 +92,26 @@ fn an_ffmpeg_that_dies_midframe_is_reported_after_the_whole_pairs() {
 }
 
 #[test]
+fn a_killed_ffmpeg_fails_the_run_and_is_not_blamed_on_the_video() {
+    let desk = with_fake_ffmpeg("", "cat 0.ppm 1.ppm; kill -9 $$");
+    let ran =
+        shell(&desk, "\"$0\" video v.mp4 -o out --json").expect(1, &["v.mp4: ffmpeg ended with signal: 9"]);
+    assert!(ran.out.is_empty() && desk.names("out") == ["000000.flo"]);
+}
+
+#[test]
 fn an_ffmpeg_that_floods_standard_error_does_not_block() {
     let desk =
         with_fake_ffmpeg("", "yes '[h264 @ 0x1] bad block' | head -n 50000 >&2; cat 0.ppm 1.ppm 2.ppm");
     let ran = shell(&desk, "\"$0\" video v.mp4 -o out").expect(1, &["(bad block", "2 pairs written"]);
     assert!(ran.err.len() < 400);
+}
+
+#[test]
+fn a_video_past_the_limit_is_refused_before_it_is_decoded() {
+    let desk = with_fake_ffmpeg("echo '#dimensions 0: 8200x8200'", "touch decoded");
+    shell(&desk, "\"$0\" video v.mp4 -o out").expect(1, &["v.mp4: 8200 x 8200 is past the limit"]);
+    assert!(!desk.path("decoded").exists());
 }
 
 #[test]

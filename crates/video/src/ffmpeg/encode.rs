@@ -36,7 +36,9 @@ impl Encoder {
         let mut command = super::command();
         command.args(["-f", "rawvideo", "-pixel_format", "rgb24"]);
         command.args(["-video_size", &format!("{}x{}", size.0, size.1)]);
-        command.args(["-framerate", &format!("{:.2}", frame_rate.max(1.0)), "-i", "pipe:0"]);
+        // Players slow a GIF down whose frames last under 20 ms.
+        let frame_rate = frame_rate.clamp(0.01, if container == "gif" { 50.0 } else { f64::MAX });
+        command.args(["-framerate", &format!("{frame_rate:.2}"), "-i", "pipe:0"]);
         if container != "gif" {
             // The one layout that every player shows. It needs an even size.
             command.args(["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-pix_fmt", "yuv420p"]);

@@ -1,5 +1,6 @@
 //! The user's `ffmpeg`, run as a child process.
 
+mod complaints;
 mod decode;
 mod encode;
 mod ppm;
@@ -7,9 +8,9 @@ mod probe;
 
 use std::{
     ffi::OsString,
-    io::{self, BufRead, BufReader},
+    io,
     path::{Path, PathBuf},
-    process::{Child, ChildStderr, Command, Stdio},
+    process::{Child, Command, Stdio},
     thread::{self, JoinHandle},
 };
 
@@ -21,7 +22,7 @@ use crate::{Error, error::Result};
 
 fn command() -> Command {
     let mut command = Command::new("ffmpeg");
-    command.args(["-nostdin", "-loglevel", "repeat+error"]).env("AV_LOG_FORCE_NOCOLOR", "1");
+    command.args(["-nostdin", "-loglevel", "repeat+level+warning"]).env("AV_LOG_FORCE_NOCOLOR", "1");
     command.stdin(Stdio::null()).stdout(Stdio::null());
     command
 }
@@ -45,9 +46,9 @@ impl Process {
     fn start(command: &mut Command, path: &Path) -> Result<Self> {
         let mut child = command.stderr(Stdio::piped()).spawn().map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => Error::FfmpegMissing,
-            _ => Error::Ffmpeg { path: path.to_owned(), cause: format!("could not be started: {error}") },
+            kind => Error::io(path)(io::Error::new(kind, format!("ffmpeg could not be started: {error}"))),
         })?;
-        let messages = child.stderr.take().map(|stderr| thread::spawn(|| first_complaints(stderr)));
+        let messages = child.stderr.take().map(|stderr| thread::spawn(|| complaints::first_in(stderr)));
         Ok(Self { child, messages, path: path.to_owned() })
     }
 
@@ -60,6 +61,10 @@ impl Process {
         let status = self.child.wait().map_err(|error| self.error(error))?;
         match self.complaints() {
             complaints if status.success() => Ok(complaints),
+            // A signal, as when memory runs out, is no fault of the file: another try may succeed.
+            _ if status.code().is_none() => {
+                Err(Error::io(&self.path)(io::Error::other(format!("ffmpeg ended with {status}"))))
+            }
             complaints if complaints.is_empty() => Err(self.error(format!("ended with {status}"))),
             complaints => Err(self.error(complaints)),
         }
@@ -75,25 +80,6 @@ impl Process {
         let lines = self.messages.take().and_then(|thread| thread.join().ok()).unwrap_or_default();
         lines.join("; ").replace(&format!("{}: ", as_file(&self.path).display()), "")
     }
-}
-
-/// Reads to the end, since ffmpeg would block for ever on a full pipe, and keeps the first two
-/// messages without the `[h264 @ 0x55d0]` before them.
-fn first_complaints(stderr: ChildStderr) -> Vec<String> {
-    let mut kept = Vec::new();
-    for line in BufReader::new(stderr).split(b'\n').map_while(io::Result::ok) {
-        let line = String::from_utf8_lossy(&line);
-        let mut message = line.trim();
-        while let Some((_, rest)) = message.strip_prefix('[').and_then(|tagged| tagged.split_once("] ")) {
-            message = rest;
-        }
-        // At a variable frame rate two frames can round to one time. Both still arrive.
-        let harmless = message.is_empty() || message.contains("monotonic");
-        if kept.len() < 2 && !harmless && !kept.iter().any(|earlier| earlier == message) {
-            kept.push(message.to_owned());
-        }
-    }
-    kept
 }
 
 impl Drop for Process {

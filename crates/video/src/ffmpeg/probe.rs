@@ -4,8 +4,13 @@ use std::{
     process::{Command, Stdio},
 };
 
+use pgmflow::limits;
+
 use super::{Process, as_file};
 use crate::{Error, error::Result};
+
+/// ffmpeg would play a text file as a terminal that scrolls.
+const TEXT_CODECS: [&str; 4] = ["ansi", "bintext", "xbin", "idf"];
 
 /// A video file, as a pass over its packets describes it. Containers' own counts and rates are often
 /// missing or wrong, and this way needs no `ffprobe`.
@@ -50,6 +55,16 @@ impl Video {
         for line in listing.into_iter().flat_map(BufRead::lines) {
             let line = line.map_err(|error| process.error(error))?;
             let number = |text: &str| text.trim().parse().unwrap_or(f64::NAN);
+            if line.strip_prefix("#codec_id 0: ").is_some_and(|codec| TEXT_CODECS.contains(&codec)) {
+                return Err(Error::input(&self.path, "is text, not a video or a folder of pictures"));
+            }
+            if let Some((width, height)) =
+                line.strip_prefix("#dimensions 0: ").and_then(|size| size.split_once('x'))
+                && let (Ok(width @ 1..), Ok(height @ 1..)) = (width.parse(), height.parse())
+            {
+                limits::check_size(width, height)
+                    .map_err(|error| Error::input(&self.path, error.to_string()))?;
+            }
             if let Some((numerator, denominator)) =
                 line.strip_prefix("#tb 0:").and_then(|base| base.split_once('/'))
             {
