@@ -6,7 +6,7 @@ use std::path::{Component, Path};
 
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
-use zip::ZipArchive;
+use zip::{ZipArchive, result::ZipError};
 
 use super::catalogue::Entry;
 use crate::output::progress;
@@ -54,4 +54,13 @@ pub fn unpack(path: &Path, folder: &Path) -> Result<()> {
         written.with_context(|| format!("{name:?}"))?;
     }
     Ok(())
+}
+
+/// Whether unpacking failed on the archive's bytes, and not on our disk.
+pub fn is_damage(error: &anyhow::Error) -> bool {
+    use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
+    error.is::<ZipError>()
+        || error.downcast_ref().is_some_and(|error: &io::Error| {
+            matches!(error.kind(), InvalidData | InvalidInput | UnexpectedEof)
+        })
 }

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, anyhow, bail};
 use ureq::http::{HeaderName, Response, header};
@@ -155,7 +155,8 @@ fn transfer(agent: &Agent, url: &str, entry: &Entry, part: &Part) -> Result<(), 
     let mut request = agent.get(url);
     if have > 0 {
         request = request.header(header::RANGE, format!("bytes={have}-"));
-        if let Some(validator) = part.validator(url) {
+        // If-Range takes no weak tag.
+        if let Some(validator) = part.validator(url).filter(|validator| !validator.starts_with("W/")) {
             request = request.header(header::IF_RANGE, validator);
         }
     }
@@ -182,8 +183,8 @@ fn transfer(agent: &Agent, url: &str, entry: &Entry, part: &Part) -> Result<(), 
             return Err(passing("its file is shorter than what was downloaded before"));
         }
         (408 | 429 | 500..=599, _) => {
-            let seconds = text(&response, header::RETRY_AFTER).and_then(|seconds| seconds.parse().ok());
-            return Err(Failure::Passing(format!("HTTP {status}"), seconds.map(Duration::from_secs)));
+            let wait = text(&response, header::RETRY_AFTER).and_then(retry_after);
+            return Err(Failure::Passing(format!("HTTP {status}"), wait));
         }
         _ => return Err(Failure::Lasting(format!("HTTP {status}"))),
     };
@@ -198,11 +199,12 @@ fn receive(
     entry: &Entry,
     part: &Part,
 ) -> Result<(), Failure> {
-    // If-Range takes no weak tag, and a date only from a server that has no tag.
-    let validator = match text(&response, header::ETAG) {
-        Some(tag) => Some(tag).filter(|tag| !tag.starts_with("W/")),
-        None => text(&response, header::LAST_MODIFIED),
-    };
+    // A date serves only with a server that has no tag.
+    let validator = text(&response, header::ETAG).or_else(|| text(&response, header::LAST_MODIFIED));
+    if start > 0 && part.validator(url).zip(validator).is_some_and(|(old, new)| old != new) {
+        part.discard()?;
+        return Err(passing("its file has changed since the first part was downloaded"));
+    }
     let version = validator.map(|validator| format!("{url}\n{validator}"));
     let mut body = response.into_body().into_reader();
 
@@ -247,6 +249,12 @@ fn receive(
 
 fn text(response: &Response<Body>, name: HeaderName) -> Option<&str> {
     response.headers().get(name)?.to_str().ok()
+}
+
+/// A number of seconds, or a date.
+pub fn retry_after(value: &str) -> Option<Duration> {
+    let until = || httpdate::parse_http_date(value).ok()?.duration_since(SystemTime::now()).ok();
+    value.parse().ok().map(Duration::from_secs).or_else(until)
 }
 
 /// The first byte and the whole length in `bytes 5-9/10`, `bytes 5-9/*` or `bytes */10`.

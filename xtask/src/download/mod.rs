@@ -76,7 +76,8 @@ fn install(fetcher: &Fetcher, set: &Set, cache: &Path, name: &str) -> Result<Pat
     for entry in &set.archives {
         let path = downloads.join(entry.file_name());
         let advice = || format!("{} is unusable, so delete it and run this again", path.display());
-        if path.is_file() {
+        let was_there = path.is_file();
+        if was_there {
             archive::verify(&path, entry).with_context(advice)?;
         } else if let Err(error) = fetcher.fetch(entry, &path) {
             let wanted = set.archives.iter().map(|entry| format!("\n  {}", entry.urls.join(" or ")));
@@ -86,8 +87,16 @@ fn install(fetcher: &Fetcher, set: &Set, cache: &Path, name: &str) -> Result<Pat
                 downloads.display()
             ));
         }
-        archive::unpack(&path, &staging)
-            .with_context(|| format!("cannot unpack {} (delete it to download it anew)", path.display()))?;
+        if let Err(error) = archive::unpack(&path, &staging) {
+            // A resumed download can be two versions of a file, which shows only now.
+            let is_deleted = !was_there && archive::is_damage(&error) && fs::remove_file(&path).is_ok();
+            let advice = if is_deleted {
+                "it was deleted, so run this again"
+            } else {
+                "delete it to download it anew"
+            };
+            return Err(error.context(format!("cannot unpack {} ({advice})", path.display())));
+        }
     }
     fs::rename(&staging, &folder).with_context(|| folder.display().to_string())?;
     note(format_args!("unpacked; the archives in {} are no longer needed", downloads.display()));

@@ -150,6 +150,28 @@ fn leftovers_of_another_version_are_not_joined_to_this_one() {
 }
 
 #[test]
+fn two_versions_are_not_kept_joined_where_if_range_cannot_tell_them_apart() {
+    let (server, old) = (Server::start(&file(), &[Proper]), zip_of(NAME, &[7; 5000]));
+    let weakly_tagged = Client::of(&[&server], None);
+    weakly_tagged.put("set.zip.part", &old[..2000]);
+    weakly_tagged.put("set.zip.version", format!("{}\nW/\"old\"", server.url).as_bytes());
+    weakly_tagged.succeeds();
+    assert_eq!(server.seen("if-range"), ["", ""]);
+
+    let untagged = Client::of(&[&server], None);
+    untagged.put("set.zip.part", &old[..2000]);
+    untagged.fails_with("it was deleted, so run this again");
+    untagged.succeeds();
+}
+
+#[test]
+fn a_server_may_ask_to_wait_for_seconds_or_until_a_date() {
+    assert_eq!(fetch::retry_after("7"), Some(Duration::from_secs(7)));
+    assert!(fetch::retry_after("Fri, 31 Dec 9999 23:59:59 GMT") > Some(Duration::from_secs(1 << 30)));
+    assert_eq!(fetch::retry_after("Thu, 01 Jan 1998 00:00:00 GMT"), None);
+}
+
+#[test]
 fn wrong_files_never_become_a_set() {
     let fails = |file: &[u8], script: &[Reply], bytes, cause| {
         Client::of(&[&Server::start(file, script)], bytes).fails_with(cause);
