@@ -1,5 +1,6 @@
 use std::{
     collections::BTreeMap,
+    ffi::OsString,
     fs,
     path::{Path, PathBuf},
 };
@@ -15,7 +16,10 @@ pub fn flow_files(root: &Path) -> Result<BTreeMap<PathBuf, PathBuf>> {
         for entry in fs::read_dir(&folder).with_context(|| folder.display().to_string())? {
             let entry = entry.with_context(|| folder.display().to_string())?;
             let path = entry.path();
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+            // `video` keeps its masks and confidence pictures beside the flow.
+            let is_pictures =
+                path.is_dir() && ["occlusion", "confidence"].map(OsString::from).contains(&entry.file_name());
+            if is_pictures || entry.file_name().as_encoded_bytes().starts_with(b".") {
                 continue;
             }
             if path.is_dir() {

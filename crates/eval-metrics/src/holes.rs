@@ -2,10 +2,13 @@
 
 use pgmflow_core::FlowField;
 
+use crate::dense::or_zero;
+
 /// Fills unknown pixels by the rule that KITTI applies to a sparse estimate before scoring it.
 ///
 /// A gap in a row takes the lower `u` and the lower `v` of its two ends, or the vector of its only
-/// end. Empty rows at the top and bottom copy the nearest filled row; other empty rows stay unknown.
+/// end. Empty rows at the top and bottom copy the nearest filled row; other empty rows become zero
+/// flow. A field with no vector at all stays as it is.
 pub fn fill_holes(flow: &mut FlowField) {
     let filled: Vec<usize> = (0..flow.height()).filter(|&y| fill_row(flow.row_mut(y))).collect();
     let (Some(&top), Some(&bottom)) = (filled.first(), filled.last()) else { return };
@@ -14,6 +17,7 @@ pub fn fill_holes(flow: &mut FlowField) {
         let source = y.clamp(top, bottom) * width;
         flow.as_mut_slice().copy_within(source..source + width, y * width);
     }
+    flow.as_mut_slice().iter_mut().for_each(|vector| *vector = or_zero(*vector));
 }
 
 /// Returns whether the row had a vector to fill from.

@@ -61,6 +61,13 @@ fn holes_take_the_lower_end_and_borders_the_nearest() {
 }
 
 #[test]
+fn an_empty_row_between_others_is_zero_flow_as_in_kittis_kit() {
+    let mut flow = FlowField::from_fn(2, 3, |_, y| if y == 1 { HOLE } else { [1.0, 1.0] });
+    fill_holes(&mut flow);
+    assert_eq!(flow, FlowField::from_fn(2, 3, |_, y| if y == 1 { [0.0, 0.0] } else { [1.0, 1.0] }));
+}
+
+#[test]
 fn matches_count_where_the_truth_is_known() {
     let truth = FlowField::from_fn(50, 10, |x, _| if x < 40 { [5.0, 0.0] } else { HOLE });
     let moved = |x: f32, by: f32| Match::new([x, 4.0], [x + by, 4.0]);

@@ -42,7 +42,7 @@ impl Args {
         let (first, second, truth) = (first?, second?, scene.flow(0));
 
         let flow = estimator.estimate(first.view(), second.view())?;
-        let score = metrics::score(&flow, &truth)?;
+        let score = metrics::score(&flow, &truth)?.into();
 
         io::write_frame(folder.join("first.png"), first.view())?;
         io::write_frame(folder.join("second.png"), second.view())?;

@@ -5,10 +5,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use pgmflow::{
-    io,
-    metrics::{self, Score},
-};
+use pgmflow::{io, metrics};
 use serde_json::json;
 
 use crate::{
@@ -16,7 +13,7 @@ use crate::{
     console::Report,
     files,
     flow_folder::flow_files,
-    scores::{add_figures, figures, write_error_map},
+    scores::{Scored, add_figures, figures, write_error_map},
 };
 
 /// Score flow against the truth: two files, or two folders
@@ -98,7 +95,8 @@ impl Args {
             files::check_outputs(&[estimates.get(name), Some(truth)], &[error_map.as_ref()])?;
             let score = self.score(&estimates[name], truth, error_map.as_deref())?;
             let name = name.to_string_lossy();
-            let (aee, aae, out, fl) = (score.aee(), score.aae(), score.out(), score.fl());
+            let errors = score.errors;
+            let (aee, aae, out, fl) = (errors.aee(), errors.aae(), errors.out(), errors.fl());
             text += &format!(
                 "{name:name_width$}  AEE {aee:8.4}  AAE {aae:7.3}  Out {out:6.2} %  Fl {fl:6.2} %\n"
             );
@@ -114,18 +112,19 @@ impl Args {
         Ok(Report::result(json, text))
     }
 
-    fn score(&self, estimate_path: &Path, truth_path: &Path, error_map: Option<&Path>) -> Result<Score> {
+    fn score(&self, estimate_path: &Path, truth_path: &Path, error_map: Option<&Path>) -> Result<Scored> {
         let (mut estimate, truth) = (io::read_flow(estimate_path)?, io::read_flow(truth_path)?);
         files::check_same_size((estimate_path, estimate.size()), (truth_path, truth.size()))?;
+        let pair = || format!("{} against {}", estimate_path.display(), truth_path.display());
+        let mut scored = Scored::from(metrics::score(&estimate, &truth).with_context(pair)?);
         if self.fill_holes {
             metrics::fill_holes(&mut estimate);
+            scored.errors = metrics::score(&estimate, &truth).with_context(pair)?;
         }
-        let score = metrics::score(&estimate, &truth)
-            .with_context(|| format!("{} against {}", estimate_path.display(), truth_path.display()))?;
         if let Some(path) = error_map {
             write_error_map(path, &estimate, &truth)?;
         }
-        Ok(score)
+        Ok(scored)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::{console::Report, files};
 
 /// Rebuild the first frame from the second and the flow
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pgmflow warp second.png flow.flo -o rebuilt.png --mask outside.png")]
+#[command(after_help = "Example:\n  pgmflow warp second.png flow.flo -o rebuilt.png --outside outside.png")]
 pub struct Args {
     /// The second frame, or any picture that lines up with it
     second: PathBuf,
@@ -22,19 +22,19 @@ pub struct Args {
 
     /// Also write a mask, white where the flow leaves the frame or is unknown
     #[arg(long, value_name = "PNG", value_parser = files::picture_name())]
-    mask: Option<PathBuf>,
+    outside: Option<PathBuf>,
 }
 
 impl Args {
     pub fn run(&self) -> Result<Report> {
         files::check_outputs(
             &[Some(&self.second), Some(&self.flow)],
-            &[Some(&self.output), self.mask.as_ref()],
+            &[Some(&self.output), self.outside.as_ref()],
         )?;
         let (second, flow) = (io::read_frame(&self.second)?, io::read_flow(&self.flow)?);
         files::check_same_size((&self.second, second.size()), (&self.flow, flow.size()))?;
         let warped = pgmflow::warp(second.view(), &flow)?;
-        if let Some(path) = &self.mask {
+        if let Some(path) = &self.outside {
             io::write_picture(path, warped.outside())?;
         }
         io::write_frame(&self.output, warped.frame().view())?;

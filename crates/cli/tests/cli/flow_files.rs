@@ -31,7 +31,8 @@ fn a_hole_in_the_estimate_is_never_correct() {
     desk.put_flow("ours.flo", &row(&[[0.0; 2], FlowField::UNKNOWN]));
     let json = desk.ok("eval ours.flo truth.flo");
     assert!(json["out"] == 50.0 && json["density"] == 50.0);
-    assert_eq!(desk.ok("eval ours.flo truth.flo --fill-holes")["out"], 0.0);
+    let filled = desk.ok("eval ours.flo truth.flo --fill-holes");
+    assert!(filled["out"] == 0.0 && filled["density"] == 50.0);
 }
 
 #[test]
@@ -99,7 +100,7 @@ fn show_reports_its_scale_which_has_a_floor() {
 fn warping_by_the_truth_rebuilds_the_first_frame() {
     let desk = Desk::with_pair();
     desk.put_flow("truth.flo", &uniform(SIZE, SHIFT));
-    assert_eq!(desk.ok("warp b.png truth.flo -o w.png --mask m.png")["outside"], 96 * 64 - 93 * 62);
+    assert_eq!(desk.ok("warp b.png truth.flo -o w.png --outside m.png")["outside"], 96 * 64 - 93 * 62);
     let (first, rebuilt, mask) = (desk.picture("a.png"), desk.picture("w.png"), desk.picture("m.png"));
     for y in 2..64 {
         assert!(first.row(y)[..3 * 93].iter().zip(rebuilt.row(y)).all(|(a, b)| a.abs_diff(*b) <= 1));

@@ -30,6 +30,13 @@ fn frames_are_taken_in_numeric_order_among_strays() {
 }
 
 #[test]
+fn eval_scores_the_flow_of_a_clip_and_not_its_pictures() {
+    let desk = Desk::with_clip(3);
+    desk.ok("video clip -o out --occlusion --confidence");
+    assert_eq!(desk.ok("eval out out")["files"].as_array().unwrap().len(), 2);
+}
+
+#[test]
 fn every_result_has_the_bytes_that_flow_gives() {
     let desk = Desk::with_clip(4);
     for preset in presets() {

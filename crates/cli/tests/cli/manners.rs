@@ -88,7 +88,7 @@ fn no_command_overwrites_its_input() {
         "match a.png b.png -o ./b.png",
         "interpolate a.png b.png clip/m.txt --edges f.png -o f.png",
         "show f.png -o f.png",
-        "warp b.png f.png -o w.png --mask b.png",
+        "warp b.png f.png -o w.png --outside b.png",
         "convert f.png f.png",
         "eval f.png f.png --error-map f.png",
     ] {
