@@ -51,6 +51,11 @@ class FailingOnce(Job):
         return super().run(estimator)
 
 
+class Panicking(Job):
+    def run(self, estimator):
+        raise type("PanicException", (BaseException,), {})("index out of bounds")
+
+
 def start_cluster(workers):
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1, "processes": True}
     return LocalCluster(n_workers=workers, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options)
@@ -121,6 +126,14 @@ def test_an_os_error_is_retried(client, tmp_path):
     ]
 
 
+def test_a_panic_is_the_problem_of_its_clip_alone(client, tmp_path):
+    clip = save_clip(tmp_path / "clip", 3)
+    assert pgmflow.dask.run([Panicking(clip, tmp_path / "a"), Job(clip, tmp_path / "b")], shards=1) == [
+        Summary(problems=[f"{clip}: pgmflow failed inside: index out of bounds"]),
+        Summary(written=2),
+    ]
+
+
 def test_a_clip_that_kills_its_worker_takes_no_other_with_it(tmp_path):
     clip = save_clip(tmp_path / "clip", 3)
     jobs = [Deadly(clip, tmp_path / "deadly"), *(Job(clip, tmp_path / str(n)) for n in range(2))]
@@ -140,3 +153,5 @@ def test_with_no_scheduler_a_local_cluster_is_started_and_closed(tmp_path):
 def test_two_jobs_for_one_folder_are_refused_before_any_work():
     with pytest.raises(ValueError, match="would both be written"):
         pgmflow.dask.run([Job("a/clip.mp4", "out/clip"), Job("b/clip.mp4", "out/./clip")])
+    with pytest.raises(ValueError, match=r"would both be written to .*colors"):
+        pgmflow.dask.run([Job("a.mp4", "a", color="colors"), Job("b.mp4", "b", color="colors")])

@@ -146,6 +146,8 @@ def test_unusable_matches_are_dropped_and_counted(estimator):
 def test_matches_of_a_wrong_shape_or_past_the_limit_are_refused():
     with pytest.raises(ValueError, match="N x 4"):
         Estimator().interpolate(*frames(), np.zeros((9, 2, 2)))
+    with pytest.raises(ValueError, match=r"pass matches\.T"):
+        Estimator().interpolate(*frames(), np.ones((4, 500)))
     with pytest.raises(ValueError, match="past the limit"):
         Estimator().interpolate(*frames(), np.broadcast_to(1.0, (10**10, 4)))
 

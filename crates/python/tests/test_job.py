@@ -56,7 +56,16 @@ def test_a_missing_clip_and_an_output_on_the_input_are_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "option", [{"format": "jpg"}, {"step": 0}, {"start": -1}, {"stop": 1}, {"shard": (3, 2)}, {"scale": 0}]
+    "option",
+    [
+        {"format": "jpg"},
+        {"step": 0},
+        {"start": -1},
+        {"stop": 1},
+        {"shard": (3, 2)},
+        {"scale": 0},
+        {"scale": 3},
+    ],
 )
 def test_a_wrong_option_is_refused_when_the_job_is_made(option):
     with pytest.raises(ValueError, match=next(iter(option))):

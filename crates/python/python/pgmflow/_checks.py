@@ -16,6 +16,9 @@ PathLike: TypeAlias = str | os.PathLike[str]
 Floats: TypeAlias = NDArray[np.float32]
 Mask: TypeAlias = NDArray[np.bool_]
 
+# Four rows of more than this are transposed matches, not four matches with extra columns.
+_MOST_COLUMNS = 8
+
 
 def whole_number(value: Any, name: str, least: int, most: int = 2**32 - 1) -> int:
     try:
@@ -96,6 +99,8 @@ def as_matches(value: object) -> Floats:
         return np.empty((0, 4), np.float32)
     if array.ndim != 2 or array.shape[1] < 4:
         raise ValueError(f"the matches have shape {array.shape}, but must be {expected}")
+    if len(array) == 4 and array.shape[1] > _MOST_COLUMNS:
+        raise ValueError(f"the matches have shape {array.shape}, but must be {expected}; pass matches.T")
     if len(array) > _native.MAX_MATCHES:
         raise ValueError(f"{len(array)} matches are past the limit of {_native.MAX_MATCHES}")
     return packed(array[:, :4], np.float32)

@@ -24,7 +24,7 @@ class Summary:
     problems: list[str] = field(default_factory=list)
     """A line for each bad frame, and for any damage to the clip."""
     ignored: list[Path] = field(default_factory=list)
-    """Pictures in the folder that were not taken as frames, because only they have no number."""
+    """Pictures in the folder that were not taken as frames, because their names do not fit the others."""
     clamped: int = 0
     """Vectors that were cut to the range of the flow format."""
     scale: float | None = None
@@ -75,6 +75,8 @@ class Job:
         for number in self.shard or ():
             whole_number(number, "shard", 0)
         check_scale(self.scale)
+        if self.scale is not None and self.color is None:
+            raise ValueError("`scale` is that of the colours, so it needs `color`")
         # A wrong option shows here, not later on every worker of a cluster.
         try:
             _native.Job(self)

@@ -74,18 +74,20 @@ def run(
 
 def _checked(jobs: Iterable[Job]) -> list[Job]:
     """With absolute paths, since workers have another working directory."""
-    by_output: dict[str, Job] = {}
+    checked: list[Job] = []
+    writers: dict[str, Job] = {}
     for job in jobs:
         if not isinstance(job, Job):
             raise TypeError(f"expected pgmflow.Job(clip, output), not {type(job).__name__}")
         if job.shard is not None:
             raise ValueError(f"the job for {job.clip} names a shard; pass `shards` to this function instead")
         output = os.path.abspath(job.output)
-        if output in by_output:
-            raise ValueError(f"{by_output[output].clip} and {job.clip} would both be written to {output}")
         color = None if job.color is None else os.path.abspath(job.color)
-        by_output[output] = replace(job, clip=os.path.abspath(job.clip), output=output, color=color)
-    return list(by_output.values())
+        checked.append(replace(job, clip=os.path.abspath(job.clip), output=output, color=color))
+        for place in filter(None, (output, color)):
+            if writers.setdefault(place, checked[-1]) is not checked[-1]:
+                raise ValueError(f"{writers[place].clip} and {job.clip} would both be written to {place}")
+    return checked
 
 
 @contextmanager
@@ -150,6 +152,11 @@ def _task(job: Job, estimator: Estimator) -> Summary:
     except ValueError as error:
         # Dask repeats a task that raises, and bad input would only fail again.
         return _summary(job, error)
+    except BaseException as error:
+        # A Rust panic is no `Exception` and cannot be unpickled, so the client would wait for ever.
+        if type(error).__name__ != "PanicException":
+            raise
+        return _summary(job, RuntimeError(f"pgmflow failed inside: {error}"))
 
 
 def _summary(job: Job, outcome: Summary | Exception) -> Summary:
