@@ -35,7 +35,7 @@ enum Command {
     BenchScenes(bench::Rendered),
     /// Run our presets beside OpenCV's methods, for error and time
     BenchPeers(peers::Args),
-    /// Measure how time and memory grow with threads, pixels and matches
+    /// Measure how time and memory grow with threads, pixels, matches and frames
     BenchScale(scale::Args),
     /// Show what changed between two reports, and whether it is more than noise
     Compare(compare::Args),

@@ -195,11 +195,12 @@ fn ablate_and_scale_take_a_folder_of_sets() {
     }
     folder.fails_with("ablate --data cache", "does not hold, a folder named sintel");
 
-    let table = folder.succeeds("bench-scale --data sets/kitti2015 --width 256 --repeat 1");
+    let table = folder.succeeds("bench-scale --data sets/kitti2015 --width 256 --repeat 1 --frames 3");
     assert!(row(&table, &["2 threads against one"])[1].ends_with("same bytes"));
     // The flow alone takes 8 bytes a pixel.
     let memory = row(&table, &["peak memory at 256 x 144"])[1].trim_end_matches(" bytes a pixel");
     assert!(memory.parse::<f64>().unwrap() > 8.0, "{table}");
+    assert!(row(&table, &["ten times the frames into `video`"])[2].contains("for 30, "), "{table}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
-//! `bench-scale`: how time, memory and reach change with threads, pixels and matches.
+//! `bench-scale`: how time, memory and reach change with threads, pixels, matches and frames.
 
+mod clip;
 mod heap;
 
 use std::num::NonZeroUsize;
@@ -32,6 +33,9 @@ pub struct Args {
     /// The width of the large frames, which are 16 to 9
     #[arg(long, default_value_t = 3840, value_parser = clap::value_parser!(u16).range(256..=7680))]
     width: u16,
+    /// The frames of the shorter of two clips, which are a twelfth as wide
+    #[arg(long, value_name = "N", default_value_t = 130, value_parser = clap::value_parser!(u16).range(2..))]
+    frames: u16,
     #[command(flatten)]
     data: Collection,
 }
@@ -52,13 +56,14 @@ impl Args {
         let count = self.data.count.map_or(PAIRS_A_SUBSET, NonZeroUsize::get);
         let sets: Vec<Dataset> = self.data.open()?.into_iter().map(|data| data.thin(count)).collect();
         let large = frames(&self.demo(1.0))?;
-        let steps: [&dyn Fn() -> Result<Row>; 6] = [
+        let steps: [&dyn Fn() -> Result<Row>; 7] = [
             &|| self.more_threads(&sets),
             &|| self.more_pixels(&large),
             &|| self.peak_memory(&large),
             &|| self.later_allocations(),
             &|| self.lost_motion(),
             &|| self.more_matches(),
+            &|| self.more_frames(),
         ];
         let mut table = Table::new(["measure", "result", "from"]);
         for step in progress("measuring", steps.len()).wrap_iter(steps.into_iter()) {
@@ -239,6 +244,23 @@ impl Args {
                 few.0,
                 size_name(truth.size())
             ),
+        ])
+    }
+
+    fn more_frames(&self) -> Result<Row> {
+        let (scene, count) = (self.demo(12.0), usize::from(self.frames));
+        let run = |frames| pool(ONE)?.install(|| clip::measure(&scene, frames, self.preset));
+        let (short, long) = (run(count)?, run(10 * count)?);
+        let [few, many] =
+            [&short, &long].map(|cost| format!("{:.1} s and {:.1} MB", cost.seconds, cost.peak as f64 / 1e6));
+        Ok([
+            "ten times the frames into `video`".into(),
+            format!(
+                "{:.1} times as long, {:.2} times the memory",
+                long.seconds / short.seconds,
+                long.peak as f64 / short.peak as f64
+            ),
+            format!("{many} for {}, {few} for {count}, at {}", 10 * count, size_name(scene.size())),
         ])
     }
 }
