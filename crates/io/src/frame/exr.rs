@@ -8,6 +8,9 @@ use crate::{
     input::Input,
 };
 
+/// A renderer may store only the part of its window that it drew in, but a frame is more than a speck.
+const MAX_WINDOW_RATIO: usize = 1024;
+
 /// Returns the frame if it is grey, and rewinds otherwise. Either way it checks that the file is
 /// whole and that every layer is within the limits, as one may exceed the window that `image` reports.
 pub fn decode_if_grey(input: &mut Input) -> Result<Option<Frame>> {
@@ -15,6 +18,14 @@ pub fn decode_if_grey(input: &mut Input) -> Result<Option<Frame>> {
     let headers = MetaData::read_from_buffered(&mut input.reader, false).map_err(error)?.headers;
     for header in &headers {
         limits::check_size(header.layer_size.width(), header.layer_size.height())?;
+        let (window, held) = (header.shared_attributes.display_window.size, header.layer_size);
+        limits::check_size(window.width(), window.height())?;
+        if window.area() / MAX_WINDOW_RATIO > held.area() {
+            let (Vec2(width, height), Vec2(held_width, held_height)) = (window, held);
+            return Err(Error::invalid(format!(
+                "the header claims {width} x {height} pixels, but the file holds {held_width} x {held_height}"
+            )));
+        }
         for _ in 0..header.chunk_count {
             if u64::from_le_bytes(input.array()?) >= input.length {
                 return Err(Error::truncated());

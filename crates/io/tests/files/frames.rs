@@ -127,6 +127,11 @@ fn a_header_is_checked_against_the_limit_and_the_files_length() {
     jpeg[size..size + 4].copy_from_slice(&[0x1f, 0x40, 0x1f, 0x40]);
     refuses(read_frame, jpeg, "cannot hold 8000 x 8000");
 
+    let mut exr = fs::read(fixture("frames/rgb-1-ffmpeg.exr")).unwrap();
+    let corner = exr.windows(13).position(|name| name == b"displayWindow").unwrap() + 32;
+    exr[corner..corner + 8].copy_from_slice([7999_i32.to_le_bytes(); 2].as_flattened());
+    refuses(read_frame, exr, "claims 8000 x 8000 pixels, but the file holds 13 x 9");
+
     // Width, height and rows in a strip, each as the one long integer of its tag.
     let mut tiff = fs::read(fixture("frames/rgb-255-float.tif")).unwrap();
     for tag in [0x00, 0x01, 0x16] {
