@@ -2,6 +2,7 @@
 //! over the files, which also lets it cover the work of earlier runs and of other shards.
 
 use std::{
+    collections::HashSet,
     ffi::OsString,
     fs,
     path::{Path, PathBuf},
@@ -58,6 +59,17 @@ impl Colors {
         Ok(())
     }
 
+    /// The pictures of another range, which are drawn again so that a folder never has two scales.
+    fn drawn_besides(&self, names: &[OsString]) -> Vec<OsString> {
+        let names: HashSet<_> = names.iter().collect();
+        let paths = fs::read_dir(&self.path).into_iter().flatten().flatten().map(|entry| entry.path());
+        let pictures = paths.filter(|path| path.extension() == Some("png".as_ref()));
+        pictures
+            .filter_map(|path| Some(path.file_stem()?.to_owned()))
+            .filter(|name| !names.contains(name))
+            .collect()
+    }
+
     /// Returns the scale, unless there was no flow to draw.
     pub fn draw(
         &self,
@@ -66,7 +78,9 @@ impl Colors {
         frame_rate: f64,
         report: &mut dyn FnMut(Progress) -> Result<()>,
     ) -> Result<Option<f32>> {
-        let names: Vec<_> = names.iter().filter(|name| output.flow_path(name).is_file()).collect();
+        let earlier = self.drawn_besides(names);
+        let names: Vec<_> =
+            names.iter().chain(&earlier).filter(|name| output.flow_path(name).is_file()).collect();
         if names.is_empty() {
             return Ok(None);
         }

@@ -37,6 +37,15 @@ fn eval_scores_the_flow_of_a_clip_and_not_its_pictures() {
 }
 
 #[test]
+fn pictures_of_two_ranges_in_one_folder_have_one_scale() {
+    let desk = Desk::with_clip(5);
+    desk.ok("video clip -o out --frames :3 --color parts --max 50");
+    desk.ok("video clip -o out --frames 2: --color parts");
+    desk.ok("video clip -o out --color whole");
+    assert!(desk.names("whole").len() == 4 && desk.tree("parts") == desk.tree("whole"));
+}
+
+#[test]
 fn every_result_has_the_bytes_that_flow_gives() {
     let desk = Desk::with_clip(4);
     for preset in presets() {
