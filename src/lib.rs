@@ -66,8 +66,8 @@ pub use config::{Config, ConfigError, Preset, Tuning};
 pub use error::{Error, WhichFrame};
 pub use estimator::Estimator;
 pub use pgmflow_core::{
-    ChannelOrder, FlowField, Frame, FrameView, LayoutError, Match, Plane, Sample, Samples, Simd, SimdError,
-    View, limits,
+    ChannelOrder, FlowField, Frame, FrameView, LayoutError, Match, ParameterError, Plane, Sample, Samples,
+    Simd, SimdError, View, limits,
 };
 pub use pgmflow_eval_metrics as metrics;
 #[cfg(feature = "io")]

@@ -36,7 +36,7 @@ pub fn warp(second: FrameView<'_>, flow: &FlowField) -> Result<Warped, Error> {
     let outside = Plane::from_fn(flow.width(), flow.height(), |x, y| {
         if corners(target(flow, x, y), flow.size()).is_some() { 0 } else { 255 }
     });
-    Ok(Warped { frame, outside })
+    Ok(Warped { frame: frame.with_order(second.order()), outside })
 }
 
 fn warp_samples<T>(

@@ -51,6 +51,18 @@ fn mistakes_are_named_with_what_would_be_right() {
 }
 
 #[test]
+fn a_file_is_read_as_windows_saves_it_and_named_in_its_errors() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (folder.path().join("mine.toml"), "features.forward_spaces = ['gray']\r\n");
+    let read = || Config::new(Preset::PgmC).with_file(&path);
+    assert!(matches!(read(), Err(ConfigError::File(_))));
+    std::fs::write(&path, Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
+    assert_eq!(read().unwrap(), Config::new(Preset::PgmC).with_toml(&text.replace("gray", "grey")).unwrap());
+    std::fs::write(&path, "sead = 1").unwrap();
+    assert!(read().unwrap_err().to_string().contains("mine.toml: unknown key `sead`"));
+}
+
+#[test]
 fn a_tuning_is_epicflows_published_one() {
     let by_hand = "interpolation.epic = { neighbors = 160, falloff = 1.1 }\nrefinement = { warps = 2, sigma = 1.7, gamma = 0.77 }";
     assert_eq!(

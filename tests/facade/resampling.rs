@@ -1,4 +1,4 @@
-use pgmflow::{Error, FlowField, Plane, Samples, resize_flow, sample, warp};
+use pgmflow::{ChannelOrder, Error, FlowField, Plane, Samples, resize_flow, sample, warp};
 
 use crate::common::frame;
 
@@ -11,6 +11,13 @@ fn warping_blends_neighbours_and_marks_what_left() {
     let Samples::U16(picture) = warped.frame().view().samples() else { panic!("the number type changed") };
     assert_eq!((picture.row(0), warped.outside().row(0)), (&[30, 80, 0, 0][..], &[0, 0, 255, 255][..]));
     assert!(matches!(warp(frame(&second), &FlowField::new(1, 4)), Err(Error::FlowSize { .. })));
+}
+
+#[test]
+fn a_warped_frame_still_knows_that_blue_comes_first() {
+    let second = Plane::from_vec(vec![1_u8, 2, 3], 1, 1, 3).unwrap();
+    let warped = warp(frame(&second).with_order(ChannelOrder::Bgr), &FlowField::new(1, 1)).unwrap();
+    assert_eq!(*warped.frame(), pgmflow::Frame::new(second).unwrap().with_order(ChannelOrder::Bgr));
 }
 
 #[test]

@@ -123,25 +123,34 @@ impl<'a> FrameView<'a> {
     }
 }
 
-/// An owned frame of 1 to 4 channels, red first.
+/// An owned frame of 1 to 4 channels.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Frame(Owned);
+pub struct Frame {
+    samples: Owned,
+    order: ChannelOrder,
+}
 
 impl Frame {
-    /// Takes a plane of 1 to 4 channels.
+    /// Takes a plane of 1 to 4 channels, red first.
     pub fn new<T: Sample>(plane: Plane<T>) -> Result<Self, LayoutError> {
         FrameView::from_view(plane.view())?;
-        Ok(Self(T::owned(plane)))
+        Ok(Self { samples: T::owned(plane), order: ChannelOrder::Rgb })
+    }
+
+    /// Says in which order the colour channels stand.
+    #[must_use]
+    pub fn with_order(self, order: ChannelOrder) -> Self {
+        Self { order, ..self }
     }
 
     /// Borrows the frame.
     pub fn view(&self) -> FrameView<'_> {
-        let samples = match &self.0 {
+        let samples = match &self.samples {
             Owned::U8(plane) => Samples::U8(plane.view()),
             Owned::U16(plane) => Samples::U16(plane.view()),
             Owned::F32(plane) => Samples::F32(plane.view()),
         };
-        FrameView { samples, order: ChannelOrder::Rgb }
+        FrameView { samples, order: self.order }
     }
 
     /// Width and height.

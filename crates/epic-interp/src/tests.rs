@@ -58,6 +58,22 @@ fn affine(x: f32, y: f32) -> Option<[f32; 2]> {
 }
 
 #[test]
+fn interpolating_again_is_interpolating_afresh() {
+    let edges = Plane::from_fn(90, 70, |x, y| if x == 40 || y == 30 { 1.0 } else { 0.0 });
+    let moved = |x: f32, y: f32, by: f32| Match::new([x, y], [x + by, y]);
+    let (earlier, later) = ([moved(5.0, 5.0, 9.0)], [moved(10.0, 10.0, 1.0), moved(70.0, 50.0, -6.0)]);
+    let new = || Piecewise::new(PiecewiseParams::default()).unwrap();
+    let (mut reused, mut again, mut afresh) = (new(), FlowField::default(), FlowField::default());
+    reused.interpolate_again(&[moved(0.0, 0.0, 0.0)], &mut again);
+    assert_eq!(again, FlowField::new(1, 1));
+
+    reused.interpolate(edges.view(), &earlier, &mut again).unwrap();
+    reused.interpolate_again(&later, &mut again);
+    new().interpolate(edges.view(), &later, &mut afresh).unwrap();
+    assert_eq!(again, afresh);
+}
+
+#[test]
 fn an_affine_field_is_rebuilt_across_a_hole() {
     let matches = grid(3, |x, y| affine(x, y).filter(|_| (x - 75.0).hypot(y - 50.0) > 25.0));
     assert_near(&without_edges(&matches), 0.03, affine);
