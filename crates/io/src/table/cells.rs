@@ -5,17 +5,16 @@ use super::numbers::to_number;
 /// Cells past this many are never looked at, so that a huge line costs no memory.
 const MAX_COLUMNS: usize = 256;
 
+/// A spreadsheet's failed cell is a fault to report, not a comment.
+const FAILED_CELLS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+
 /// The data of a line, and the text of the comment if the line is nothing else.
 pub fn without_comment(line: &str) -> (&str, Option<&str>) {
     let start = line.trim_start().trim_start_matches('"');
-    // A spreadsheet's failed cell is a fault to report.
-    if ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"].iter().any(|error| start.starts_with(error))
-    {
-        return (line, None);
-    }
-    match start.strip_prefix(['#', '%']).or_else(|| start.strip_prefix("//")) {
-        Some(comment) => ("", Some(comment)),
-        None => (line.split_once('#').map_or(line, |(data, _)| data), None),
+    match (start.strip_prefix(['#', '%']).or_else(|| start.strip_prefix("//")), line.find('#')) {
+        (_, Some(at)) if FAILED_CELLS.iter().any(|failure| line[at..].starts_with(failure)) => (line, None),
+        (Some(comment), _) => ("", Some(comment)),
+        (None, at) => (&line[..at.unwrap_or(line.len())], None),
     }
 }
 

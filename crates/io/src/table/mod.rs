@@ -16,8 +16,8 @@ const MAX_TITLES: usize = 20;
 
 /// Reads the columns with these names, or without such a header the first `N`.
 pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<[f32; N]>> {
-    check_length(text, N)?;
     let Some(Start { line: start, width, headers }) = find_start(text, names)? else { return Ok(Vec::new()) };
+    check_length(text, start)?;
     // A header in the open outranks a comment, and one near the rows a far one.
     let ranked = [false, true]
         .into_iter()
@@ -39,9 +39,10 @@ pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<
 }
 
 /// Counts before anything is parsed, so that a list past the limit is refused at once.
-fn check_length(text: &str, columns: usize) -> Result<()> {
-    let is_row = |line: &&str| line.len() + 1 >= 2 * columns && !line.starts_with(['#', '%', '/']);
-    if text.len() > MAX_MATCHES && text.split('\n').filter(is_row).nth(MAX_MATCHES + MAX_TITLES).is_some() {
+fn check_length(text: &str, start: usize) -> Result<()> {
+    let is_row = |line: &&[u8]| line.trim_ascii_start().first().is_some_and(u8::is_ascii_digit);
+    let lines = text.as_bytes().split(|&byte| byte == b'\n').skip(start - 1);
+    if text.len() > MAX_MATCHES && lines.filter(is_row).nth(MAX_MATCHES).is_some() {
         return Err(too_long());
     }
     Ok(())

@@ -91,6 +91,7 @@ fn a_fault_is_named_with_its_line() {
         ("x1 y1 x2 y2\n1 5 6 7 8\n2 5 6 7 8\n", "line 1: the first column"),
         ("x1,y1,x2,y2,score\n,2,3,4,5\n", "line 2: x1 is missing"),
         ("1,2,3,4\n#DIV/0!,2,3,4\n", "line 2: `#DIV/0!` is not a number"),
+        ("1,2,3,4\n1,2,#REF!,4\n", "line 2: `#REF!` is not a number"),
         ("#N/A,#N/A,#N/A,#N/A\n1,2,3,4\n", "line 1: `#N/A` is not a number"),
         ("PK\x03\x04", "save it as CSV"),
         ("\x7fELF\x02\x01\x01\0\0x", "not a text file"),
@@ -110,6 +111,12 @@ fn no_matches_and_points_that_are_not_finite_are_the_callers_to_judge() {
         matches.iter().map(|pair| pair.is_inside(9, 9)).collect::<Vec<_>>(),
         [false, false, false, true]
     );
+}
+
+#[test]
+fn one_row_past_the_limit_is_refused_before_any_is_parsed() {
+    let rows = "1\n".repeat(pgmflow_core::limits::MAX_MATCHES);
+    refuses(read_matches, format!("x1 y1 x2 y2\n1 2 3 4\n{rows}"), "past the limit of 20000000 rows");
 }
 
 #[test]
