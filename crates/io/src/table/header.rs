@@ -53,11 +53,12 @@ impl Header<'_> {
     /// line says nothing of them.
     pub fn columns<const N: usize>(&self, names: [&str; N], width: usize) -> Result<Option<[usize; N]>> {
         let (first, named) = (self.cells[0], self.named_columns(names));
-        if !self.is_comment && named.is_some() {
+        // In `# columns: x1 y1 x2 y2`, the first word is no column.
+        let starts_with_column = !self.is_comment || axis(first).is_some();
+        if named.is_some() && starts_with_column {
             return Ok(named);
         }
-        // In `# columns: x1 y1 x2 y2`, the first word is no column.
-        if self.cells.len() != width || (self.is_comment && axis(first).is_none() && !is_row_label(first)) {
+        if self.cells.len() != width || !(starts_with_column || is_row_label(first)) {
             return Ok(None);
         }
         let of_axis = |wanted| (0..width).filter(move |&column| axis(self.cells[column]) == Some(wanted));

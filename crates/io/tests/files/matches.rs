@@ -52,6 +52,7 @@ fn headers_comments_and_more_columns() {
         "score\tX_1\tX_2\tY_1\tY_2\n9\t1.5\t3\t2\t4\n9\t10\t30\t20.25\t-0.5\n",
         "my label\tx1\ty1\tx2\ty2\nleft eye\t1.5\t2\t3\t4\nnose\t10\t20.25\t30\t-0.5\n",
         "# x1 x2 y1 y2\n1.5 3 2 4\n10 30 20.25 -0.5\n",
+        "% x1 x2 y1 y2\n1.5 3 2 4 0.9\n10 30 20.25 -0.5 0.8\n",
         "# made on Monday\n# id x1 y1 x2 y2\n7 1.5 2 3 4\n9 10 20.25 30 -0.5\n",
         "#,x1,y1,x2,y2\n1,1.5,2,3,4\n2,10,20.25,30,-0.5\n",
         "# columns: x1 y1 x2 y2\n1.5 2 3 4 9\n10 20.25 30 -0.5 9\n",

@@ -1,5 +1,5 @@
-//! The TIFF files that `image` refuses: grey floats, doubles, signed and 32-bit integers, grey with
-//! alpha, palettes, YCbCr and BigTIFF. Scientific tools write these every day.
+//! The TIFF files that `image` refuses or misreads: grey floats, doubles, signed and 32-bit integers, grey
+//! with alpha, palettes, YCbCr, tiled planes and BigTIFF. Scientific tools write these every day.
 
 mod retag;
 mod ycbcr;
