@@ -5,6 +5,7 @@ mod heap;
 
 use std::num::NonZeroUsize;
 use std::time::Instant;
+use std::{panic, thread};
 
 use anyhow::{Result, ensure};
 use pgmflow::{Estimator, FlowField, Frame, Match, Preset, Simd, metrics};
@@ -109,8 +110,21 @@ impl Args {
         Ok((flow, seconds))
     }
 
+    /// The time a pair of as many one-thread estimators as `--threads`, all running at once. Cores that share
+    /// their units or their host are slower together, and no split of the work can beat this.
+    fn side_by_side(&self, frames: &[Frame; 2]) -> Result<f64> {
+        let pairs_a_second = thread::scope(|scope| {
+            let runs =
+                Vec::from_iter((0..self.threads.get()).map(|_| scope.spawn(|| self.timed_flow(ONE, frames))));
+            let finished =
+                runs.into_iter().map(|run| run.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+            finished.map(|run| Ok(1.0 / run?.1)).sum::<Result<f64>>()
+        })?;
+        Ok(1.0 / pairs_a_second)
+    }
+
     fn more_threads(&self, sets: &[Dataset]) -> Result<Row> {
-        let (mut alone, mut together, mut count) = (0.0, 0.0, 0.0);
+        let (mut alone, mut together, mut apart, mut count) = (0.0, 0.0, 0.0, 0.0);
         for pair in sets.iter().flat_map(Dataset::pairs) {
             let frames = pair.frames()?;
             let (one, more) = (self.timed_flow(ONE, &frames)?, self.timed_flow(Some(self.threads), &frames)?);
@@ -123,10 +137,15 @@ impl Args {
                 self.threads
             );
             (alone, together, count) = (alone + one.1, together + more.1, count + 1.0);
+            apart += self.side_by_side(&frames)?;
         }
         Ok([
             format!("{} threads against one", self.threads),
-            format!("{:.2} times as fast, same bytes", alone / together),
+            format!(
+                "{:.2} times as fast (separate estimators {:.2}), same bytes",
+                alone / together,
+                alone / apart
+            ),
             format!(
                 "{:.1} and {:.1} ms a pair; {}",
                 1e3 * together / count,
