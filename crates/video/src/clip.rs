@@ -93,9 +93,9 @@ impl Reader<'_> {
     }
 
     /// Reports what went wrong with the clip as a whole.
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(self) -> Vec<Error> {
         match self {
-            Self::Folder(_) => Ok(()),
+            Self::Folder(_) => Vec::new(),
             Self::Video(decoder) => decoder.finish(),
         }
     }

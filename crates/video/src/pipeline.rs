@@ -81,10 +81,12 @@ pub fn run(
         }
         drop(result_sender);
         summary.clamped = join(writer)?;
-        match join(reader) {
+        for problem in join(reader) {
             // The system failed and not the clip, so the run is worth repeating.
-            Err(error @ Error::Io { .. }) => return Err(error),
-            outcome => summary.problems.extend(outcome.err()),
+            if let Error::Io { .. } = problem {
+                return Err(problem);
+            }
+            summary.problems.push(problem);
         }
         Ok(summary)
     })
@@ -94,7 +96,8 @@ fn join<T>(thread: ScopedJoinHandle<T>) -> T {
     thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
 }
 
-fn read(job: &Job, clip: &Clip, plan: &Plan, pairs: &SyncSender<Pair>) -> Result<()> {
+/// Returns what went wrong with the clip as a whole.
+fn read(job: &Job, clip: &Clip, plan: &Plan, pairs: &SyncSender<Pair>) -> Vec<Error> {
     let mut reader = clip.reader();
     // The frame that was read last, or `None` in its place if it is bad.
     let mut latest: Option<(usize, Option<Loaded>)> = None;

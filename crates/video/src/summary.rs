@@ -13,7 +13,7 @@ pub struct Summary {
     pub skipped: usize,
     /// Pairs that could not be estimated.
     pub failed: usize,
-    /// Each bad frame, and any damage that ffmpeg met. Empty if all went well.
+    /// Each bad frame, and any damage or change of size that ffmpeg met. Empty if all went well.
     pub problems: Vec<Error>,
     /// Pictures in the input folder that were not taken as frames, because their names do not fit the others.
     pub ignored: Vec<PathBuf>,

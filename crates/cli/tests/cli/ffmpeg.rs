@@ -128,6 +128,21 @@ fn packets_lost_from_a_stream_are_reported() {
 }
 
 #[test]
+fn a_change_of_size_midway_is_named_by_the_runs_that_reach_it() {
+    let Some(desk) = with_video("-frames:v 5 -c:v mjpeg -q:v 1", "start.mjpeg") else { return };
+    desk.ffmpeg("-start_number 6 -i clip/%d.png -vf scale=iw*2:ih*2 -c:v mjpeg -q:v 1 end.mjpeg");
+    desk.put("v.mjpeg", [desk.bytes("start.mjpeg"), desk.bytes("end.mjpeg")].concat());
+    let sizes = ["is 192 x 128", "frame 0 is 96 x 64"];
+    for _rerun in 0..2 {
+        desk.run("video v.mjpeg -o out").expect(1, &sizes).expect(1, &["v.mjpeg: frame "]);
+        every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
+    }
+    desk.ok("video v.mjpeg -o before --frames :5");
+    desk.run("video v.mjpeg -o across --frames :6").expect(1, &["frame 5 is 192 x 128"]);
+    desk.run("video v.mjpeg -o after --frames 6:").expect(1, &["frame 6 is 192 x 128"]);
+}
+
+#[test]
 fn a_slow_clips_color_video_is_as_slow() {
     let Some(desk) = with_video("-c:v ffv1", "v.mkv") else { return };
     desk.ffmpeg("-framerate 0.5 -i clip/%d.png -c:v ffv1 slow.mkv");

@@ -1,12 +1,13 @@
 use std::{
     io::{self, BufReader},
+    ops::Range,
     process::ChildStdout,
 };
 
 use pgmflow::Frame;
 
-use super::{Process, Video, ppm::Header};
-use crate::error::Result;
+use super::{Process, Video, ppm::Header, sizes};
+use crate::{Error, error::Result};
 
 /// The frames of a video, upright. They come as PPM pictures, so each states its own size, which a
 /// rotation tag changes, and ffmpeg picks 16 bits for a source that has more than 8.
@@ -16,65 +17,79 @@ use crate::error::Result;
 pub struct Decoder<'a> {
     video: &'a Video,
     state: State,
-    next: usize,
+    /// From the first frame that was asked for to the last.
+    wanted: Range<usize>,
 }
 
 enum State {
     Unstarted,
     Running(Process, BufReader<ChildStdout>),
-    Ended(Result<()>),
+    /// With what went wrong.
+    Ended(Vec<Error>),
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(video: &'a Video) -> Self {
-        Self { video, state: State::Unstarted, next: 0 }
+        Self { video, state: State::Unstarted, wanted: 0..0 }
     }
 
     /// Indices must rise. `None` at the end, for which [`finish`](Self::finish) gives the reason.
     pub fn frame(&mut self, index: usize) -> Option<Frame> {
         if let State::Unstarted = self.state {
-            self.state = self.start().unwrap_or_else(|error| State::Ended(Err(error)));
+            self.state = self.start().unwrap_or_else(|error| State::Ended(vec![error]));
+            self.wanted.start = index;
         }
         let State::Running(process, pipe) = &mut self.state else { return None };
-        let skipped = (self.next..index).try_for_each(|_| Header::read(pipe)?.skip_pixels(pipe));
-        self.next = index + 1;
-        let outcome = match skipped.and_then(|()| Header::read(pipe)?.read_pixels(pipe)) {
+        let skipped = (self.wanted.end..index).try_for_each(|_| Header::read(pipe)?.skip_pixels(pipe));
+        self.wanted.end = index + 1;
+        let problems = match skipped.and_then(|()| Header::read(pipe)?.read_pixels(pipe)) {
             Ok(frame) => return Some(frame),
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                process.wait().and_then(|complaints| undamaged(process, &complaints))
-            }
-            Err(error) => Err(process.error(error)),
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => match process.wait() {
+                Ok(_) => flaws(process, self.wanted.clone()),
+                Err(error) => vec![error],
+            },
+            Err(error) => vec![process.error(error)],
         };
-        self.state = State::Ended(outcome);
+        self.state = State::Ended(problems);
         None
     }
 
     fn start(&self) -> Result<State> {
         let mut command = self.video.command();
-        command.args(["-c:v", "ppm", "-f", "image2pipe", "pipe:1"]);
+        command.args(["-vf", sizes::FILTERS, "-c:v", "ppm", "-f", "image2pipe", "pipe:1"]);
         let mut process = Process::start(&mut command, &self.video.path)?;
         let pipe = process.child.stdout.take().ok_or_else(|| process.error("gave no pipe"))?;
         Ok(State::Running(process, BufReader::with_capacity(1 << 16, pipe)))
     }
 
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(self) -> Vec<Error> {
         match self.state {
-            State::Unstarted => Ok(()),
+            State::Unstarted => Vec::new(),
             // The pipe stays open until ffmpeg is dead, or it would complain of that.
             State::Running(mut process, _pipe) => {
                 process.kill();
-                let complaints = process.complaints();
-                undamaged(&process, &complaints)
+                flaws(&mut process, self.wanted)
             }
-            State::Ended(outcome) => outcome,
+            State::Ended(problems) => problems,
         }
     }
 }
 
-/// ffmpeg exits with 0 after a truncated or damaged file, so only its messages tell.
-fn undamaged(process: &Process, complaints: &str) -> Result<()> {
-    if complaints.is_empty() {
-        return Ok(());
+/// ffmpeg exits with 0 after a truncated or damaged file or a change of size, so only its messages tell.
+fn flaws(ended: &mut Process, frames: Range<usize>) -> Vec<Error> {
+    let mut flaws = Vec::new();
+    let complaints = ended.complaints();
+    if !complaints.is_empty() {
+        flaws.push(
+            ended.error(format!("the video is damaged, so frames may be wrong or missing ({complaints})")),
+        );
     }
-    Err(process.error(format!("the video is damaged, so frames may be wrong or missing ({complaints})")))
+    if let Some((index, sizes)) = ended.log.sizes.first_scaled(frames) {
+        let [usual, own] = sizes.map(|(width, height)| format!("{width} x {height}"));
+        let cause = format!(
+            "frame {index} is {own}, but frame 0 is {usual}; frames of another size were scaled to {usual}"
+        );
+        flaws.push(Error::input(&ended.path, cause));
+    }
+    flaws
 }

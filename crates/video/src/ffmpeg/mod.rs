@@ -1,10 +1,11 @@
 //! The user's `ffmpeg`, run as a child process.
 
-mod complaints;
 mod decode;
 mod encode;
+mod log;
 mod ppm;
 mod probe;
+mod sizes;
 
 use std::{
     ffi::OsString,
@@ -18,6 +19,7 @@ pub use decode::Decoder;
 pub use encode::Encoder;
 pub use probe::Video;
 
+use self::log::Log;
 use crate::{Error, error::Result};
 
 fn command() -> Command {
@@ -37,7 +39,9 @@ fn as_file(path: &Path) -> OsString {
 /// A running ffmpeg, which is ended when this is dropped.
 struct Process {
     child: Child,
-    messages: Option<JoinHandle<Vec<String>>>,
+    listener: Option<JoinHandle<Log>>,
+    /// Empty until the process has ended.
+    log: Log,
     /// The file that errors are about.
     path: PathBuf,
 }
@@ -48,8 +52,8 @@ impl Process {
             io::ErrorKind::NotFound => Error::FfmpegMissing,
             kind => Error::io(path)(io::Error::new(kind, format!("ffmpeg could not be started: {error}"))),
         })?;
-        let messages = child.stderr.take().map(|stderr| thread::spawn(|| complaints::first_in(stderr)));
-        Ok(Self { child, messages, path: path.to_owned() })
+        let listener = child.stderr.take().map(|stderr| thread::spawn(|| Log::read(stderr)));
+        Ok(Self { child, listener, log: Log::default(), path: path.to_owned() })
     }
 
     fn error(&self, cause: impl ToString) -> Error {
@@ -77,8 +81,10 @@ impl Process {
 
     /// What an ended process complained of.
     fn complaints(&mut self) -> String {
-        let lines = self.messages.take().and_then(|thread| thread.join().ok()).unwrap_or_default();
-        lines.join("; ").replace(&format!("{}: ", as_file(&self.path).display()), "")
+        if let Some(listener) = self.listener.take() {
+            self.log = listener.join().unwrap_or_default();
+        }
+        self.log.complaints.join("; ").replace(&format!("{}: ", as_file(&self.path).display()), "")
     }
 }
 
