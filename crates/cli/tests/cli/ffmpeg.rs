@@ -1,6 +1,6 @@
 //! `video` on video files, with the real ffmpeg.
 
-use std::fs;
+use std::{fs, process::Command};
 
 use crate::support::*;
 
@@ -52,10 +52,14 @@ fn a_lossless_video_gives_the_bytes_of_its_frames_in_shards_and_ranges_too() {
 
 #[test]
 fn a_variable_frame_rate_gives_every_frame_once() {
+    // ffmpeg 5.1 brought the first name, and later releases dropped the second.
+    let help =
+        Command::new("ffmpeg").args(["-h", "long"]).output().map(|output| output.stdout).unwrap_or_default();
+    let sync = if String::from_utf8_lossy(&help).contains("-fps_mode") { "-fps_mode" } else { "-vsync" };
     // Ever longer pauses; and a steady start, then frames closer together than its rate.
     for times in ["N*N*180", "if(lt(N\\,5)\\,N*60\\,300+N)"] {
         let options =
-            format!("-vf settb=1/600,setpts={times} -vsync passthrough -enc_time_base 1/600 -c:v ffv1");
+            format!("-vf settb=1/600,setpts={times} {sync} passthrough -enc_time_base 1/600 -c:v ffv1");
         let Some(desk) = with_video(&options, "v.mkv") else { return };
         desk.ok("video v.mkv -o out");
         every_pair_moves(&desk, "out", 7, SIZE, SHIFT);

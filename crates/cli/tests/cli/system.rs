@@ -119,4 +119,7 @@ fn an_ffmpeg_before_5_1_gets_the_option_that_it_knows() {
     let old = r#"case "$*" in *"-vsync passthrough"*) ;; *) echo "Unrecognized option 'fps_mode'." >&2; exit 1;; esac"#;
     let desk = with_fake_ffmpeg(old, "cat 0.ppm 1.ppm 2.ppm");
     shell(&desk, "\"$0\" video v.mp4 -o out").expect(0, &["2 pairs written"]);
+
+    let desk = with_fake_ffmpeg(&format!("{old}\necho 'Stream map matches no streams.' >&2; exit 1"), "");
+    shell(&desk, "\"$0\" video v.mp4 -o out").expect(1, &["v.mp4: has no video stream"]);
 }

@@ -27,10 +27,13 @@ impl Video {
     pub fn probe(path: &Path) -> Result<Self> {
         let unprobed =
             |sync_option| Self { path: path.to_owned(), packets: 0, frame_rate: None, sync_option };
-        match unprobed("-fps_mode").count_packets() {
+        let counted = match unprobed("-fps_mode").count_packets() {
             Err(Error::Ffmpeg { cause, .. }) if cause.contains("'fps_mode'") => {
                 unprobed("-vsync").count_packets()
             }
+            other => other,
+        };
+        match counted {
             Err(Error::Ffmpeg { cause, .. }) if cause.contains("matches no streams") => {
                 Err(Error::input(path, "has no video stream"))
             }
