@@ -1,6 +1,5 @@
 use std::{
     collections::BTreeMap,
-    ffi::OsString,
     fs,
     path::{Path, PathBuf},
 };
@@ -16,10 +15,7 @@ pub fn flow_files(root: &Path) -> Result<BTreeMap<PathBuf, PathBuf>> {
         for entry in fs::read_dir(&folder).with_context(|| folder.display().to_string())? {
             let entry = entry.with_context(|| folder.display().to_string())?;
             let path = entry.path();
-            // `video` keeps its masks and confidence pictures beside the flow.
-            let is_pictures =
-                path.is_dir() && ["occlusion", "confidence"].map(OsString::from).contains(&entry.file_name());
-            if is_pictures || entry.file_name().as_encoded_bytes().starts_with(b".") {
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
                 continue;
             }
             if path.is_dir() {
@@ -30,14 +26,25 @@ pub fn flow_files(root: &Path) -> Result<BTreeMap<PathBuf, PathBuf>> {
             } else if FlowFormat::from_path(&path).is_ok() {
                 let kept = found.entry(path.strip_prefix(root)?.with_extension("")).or_insert(path.clone());
                 // A PNG beside another format is usually the picture of it.
-                let rank = |path: &PathBuf| {
-                    (FlowFormat::from_path(path).ok() == Some(FlowFormat::Png), path.clone())
-                };
-                if rank(&path) < rank(kept) {
+                if (is_png(&path), &path) < (is_png(kept), kept) {
                     *kept = path;
                 }
             }
         }
     }
-    Ok(found)
+    let is_picture = |name: &Path, path: &Path| {
+        is_png(path) && pictured_flow(name).is_some_and(|flow| found.contains_key(&flow))
+    };
+    Ok(found.clone().into_iter().filter(|(name, path)| !is_picture(name, path)).collect())
+}
+
+fn is_png(path: &Path) -> bool {
+    FlowFormat::from_path(path).ok() == Some(FlowFormat::Png)
+}
+
+/// The flow for which `video` would write a mask or a confidence picture of this name.
+fn pictured_flow(name: &Path) -> Option<PathBuf> {
+    let folder =
+        name.parent().filter(|folder| folder.ends_with("occlusion") || folder.ends_with("confidence"))?;
+    Some(folder.with_file_name(name.file_name()?))
 }

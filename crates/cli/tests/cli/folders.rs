@@ -37,6 +37,14 @@ fn eval_scores_the_flow_of_a_clip_and_not_its_pictures() {
 }
 
 #[test]
+fn eval_scores_a_scene_that_is_named_like_a_folder_of_pictures() {
+    let desk = Desk::with_clip(3);
+    desk.ok("video clip -o scenes/occlusion --occlusion");
+    desk.ok("video clip -o scenes/confidence --format png");
+    assert_eq!(desk.ok("eval scenes scenes")["files"].as_array().unwrap().len(), 4);
+}
+
+#[test]
 fn pictures_of_two_ranges_in_one_folder_have_one_scale() {
     let desk = Desk::with_clip(5);
     desk.ok("video clip -o out --frames :3 --color parts --max 50");
