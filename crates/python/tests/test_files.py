@@ -7,6 +7,7 @@ import zlib
 import cv2
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 from support import error, frames, grey, same, save_pair, wavy_flow
 
@@ -32,7 +33,8 @@ def test_jpegs_give_nearly_the_same_flow(estimator, tmp_path):
 def test_deep_frames_pass_between_opencv_and_us(tmp_path, end, dtype, prepare):
     theirs = prepare(frames()[0]).astype(dtype) * (1 if dtype == "u1" else 16)
     path = str(tmp_path / f"frame.{end}")
-    cv2.imwrite(path, theirs)
+    # Unless told otherwise, OpenCV 4.8 saves colour floats as LogLuv.
+    cv2.imwrite(path, theirs, [cv2.IMWRITE_TIFF_COMPRESSION, 1] if dtype == "f4" else [])
     ours = pgmflow.read_frame(path)
     assert (
         ours.dtype == dtype
@@ -41,6 +43,15 @@ def test_deep_frames_pass_between_opencv_and_us(tmp_path, end, dtype, prepare):
     pgmflow.write_frame(path, theirs, bgr=True)
     back = cv2.imread(path, cv2.IMREAD_UNCHANGED)
     assert back.dtype == dtype and (np.atleast_3d(back) == np.atleast_3d(theirs)).all()
+
+
+def test_a_logluv_tiff_is_refused_with_the_way_out(tmp_path):
+    path = tmp_path / "frame.tif"
+    tifffile.imwrite(path, frames()[0].astype("f4"), photometric="rgb")
+    with tifffile.TiffFile(path, mode="r+b") as file:
+        file.pages[0].tags["PhotometricInterpretation"].overwrite(tifffile.PHOTOMETRIC.LOGLUV)
+    with pytest.raises(ValueError, match=r"frame\.tif: .*LogLuv.*IMWRITE_TIFF_COMPRESSION"):
+        pgmflow.read_frame(path)
 
 
 @pytest.mark.parametrize("end", ["png", "tif"])

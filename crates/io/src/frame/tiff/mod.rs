@@ -8,7 +8,7 @@ use std::io::{Read, Seek};
 
 use pgmflow_core::{Frame, limits};
 use tiff::{
-    ColorType, TiffError,
+    ColorType, TiffError, TiffUnsupportedError,
     decoder::{ChunkType, Decoder, DecodingResult, Limits},
     tags::{PhotometricInterpretation, Tag},
 };
@@ -118,6 +118,10 @@ fn open<R: Read + Seek>(reader: R) -> Result<Decoder<R>> {
 fn error(error: TiffError) -> Error {
     match error {
         TiffError::IoError(error) => error.into(),
+        TiffError::UnsupportedError(TiffUnsupportedError::UnknownInterpretation) => Error::unsupported(
+            "this TIFF's colour space is not supported; if it is the LogLuv in which older OpenCV saves \
+             colour floats, give imwrite [IMWRITE_TIFF_COMPRESSION, 1]",
+        ),
         TiffError::UnsupportedError(error) => {
             Error::unsupported(format!("this kind of TIFF is not supported: {error}"))
         }
