@@ -6,7 +6,7 @@ use std::{
 
 use pgmflow::Frame;
 
-use super::{Process, Video, ppm::Header, sizes};
+use super::{Log, Process, Video, ppm::Header, sizes};
 use crate::{Error, error::Result};
 
 /// The frames of a video, upright. They come as PPM pictures, so each states its own size, which a
@@ -45,7 +45,7 @@ impl<'a> Decoder<'a> {
         let problems = match skipped.and_then(|()| Header::read(pipe)?.read_pixels(pipe)) {
             Ok(frame) => return Some(frame),
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => match process.wait() {
-                Ok(_) => flaws(process, self.wanted.clone()),
+                Ok(log) => flaws(process, &log, self.wanted.clone()),
                 Err(error) => vec![error],
             },
             Err(error) => vec![process.error(error)],
@@ -56,7 +56,7 @@ impl<'a> Decoder<'a> {
 
     fn start(&self) -> Result<State> {
         let mut command = self.video.command();
-        command.args(["-vf", sizes::FILTERS, "-c:v", "ppm", "-f", "image2pipe", "pipe:1"]);
+        command.args(["-vf", &sizes::filters(), "-c:v", "ppm", "-f", "image2pipe", "pipe:1"]);
         let mut process = Process::start(&mut command, &self.video.path)?;
         let pipe = process.child.stdout.take().ok_or_else(|| process.error("gave no pipe"))?;
         Ok(State::Running(process, BufReader::with_capacity(1 << 16, pipe)))
@@ -68,7 +68,8 @@ impl<'a> Decoder<'a> {
             // The pipe stays open until ffmpeg is dead, or it would complain of that.
             State::Running(mut process, _pipe) => {
                 process.kill();
-                flaws(&mut process, self.wanted)
+                let log = process.take_log();
+                flaws(&process, &log, self.wanted)
             }
             State::Ended(problems) => problems,
         }
@@ -76,15 +77,15 @@ impl<'a> Decoder<'a> {
 }
 
 /// ffmpeg exits with 0 after a truncated or damaged file or a change of size, so only its messages tell.
-fn flaws(ended: &mut Process, frames: Range<usize>) -> Vec<Error> {
+fn flaws(ended: &Process, log: &Log, frames: Range<usize>) -> Vec<Error> {
     let mut flaws = Vec::new();
-    let complaints = ended.complaints();
+    let complaints = ended.complaints(log);
     if !complaints.is_empty() {
         flaws.push(
             ended.error(format!("the video is damaged, so frames may be wrong or missing ({complaints})")),
         );
     }
-    if let Some((index, sizes)) = ended.log.sizes.first_scaled(frames) {
+    if let Some((index, sizes)) = log.sizes.first_scaled(frames) {
         let [usual, own] = sizes.map(|(width, height)| format!("{width} x {height}"));
         let cause = format!(
             "frame {index} is {own}, but frame 0 is {usual}; frames of another size were scaled to {usual}"

@@ -59,7 +59,8 @@ impl Encoder {
     /// Gives the finished file, still to be committed.
     pub fn finish(mut self) -> Result<AtomicFile> {
         // Some versions exit with 0 after failing to write the end of the file.
-        match self.process.wait()? {
+        let log = self.process.wait()?;
+        match self.process.complaints(&log) {
             complaints if complaints.contains("Error") => Err(self.process.error(complaints)),
             _ => Ok(self.file),
         }

@@ -40,8 +40,6 @@ fn as_file(path: &Path) -> OsString {
 struct Process {
     child: Child,
     listener: Option<JoinHandle<Log>>,
-    /// Empty until the process has ended.
-    log: Log,
     /// The file that errors are about.
     path: PathBuf,
 }
@@ -53,24 +51,23 @@ impl Process {
             kind => Error::io(path)(io::Error::new(kind, format!("ffmpeg could not be started: {error}"))),
         })?;
         let listener = child.stderr.take().map(|stderr| thread::spawn(|| Log::read(stderr)));
-        Ok(Self { child, listener, log: Log::default(), path: path.to_owned() })
+        Ok(Self { child, listener, path: path.to_owned() })
     }
 
     fn error(&self, cause: impl ToString) -> Error {
         Error::Ffmpeg { path: self.path.clone(), cause: cause.to_string() }
     }
 
-    /// Waits for the end, and fails if the exit status does. Returns any complaints made nonetheless.
-    fn wait(&mut self) -> Result<String> {
+    /// Waits for the end, and fails if the exit status does. The log may hold complaints nonetheless.
+    fn wait(&mut self) -> Result<Log> {
         let status = self.child.wait().map_err(|error| self.error(error))?;
-        match self.complaints() {
-            complaints if status.success() => Ok(complaints),
+        let log = self.take_log();
+        match status.code() {
+            Some(0) => Ok(log),
             // A signal, as when memory runs out, is no fault of the file: another try may succeed.
-            _ if status.code().is_none() => {
-                Err(Error::io(&self.path)(io::Error::other(format!("ffmpeg ended with {status}"))))
-            }
-            complaints if complaints.is_empty() => Err(self.error(format!("ended with {status}"))),
-            complaints => Err(self.error(complaints)),
+            None => Err(Error::io(&self.path)(io::Error::other(format!("ffmpeg ended with {status}")))),
+            _ if log.complaints.is_empty() => Err(self.error(format!("ended with {status}"))),
+            _ => Err(self.error(self.complaints(&log))),
         }
     }
 
@@ -79,12 +76,14 @@ impl Process {
         let _ = self.child.wait();
     }
 
-    /// What an ended process complained of.
-    fn complaints(&mut self) -> String {
-        if let Some(listener) = self.listener.take() {
-            self.log = listener.join().unwrap_or_default();
-        }
-        self.log.complaints.join("; ").replace(&format!("{}: ", as_file(&self.path).display()), "")
+    /// What an ended process said.
+    fn take_log(&mut self) -> Log {
+        self.listener.take().and_then(|thread| thread.join().ok()).unwrap_or_default()
+    }
+
+    /// As one line, without the file's name, which the error has.
+    fn complaints(&self, log: &Log) -> String {
+        log.complaints.join("; ").replace(&format!("{}: ", as_file(&self.path).display()), "")
     }
 }
 

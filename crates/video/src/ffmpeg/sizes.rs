@@ -3,10 +3,14 @@
 
 use std::ops::Range;
 
-/// Filters that change no pixel. The first logs `width * 100000 + height` whenever the stream's layout
-/// changes, and the second logs 1 for each frame. 24 is the level of warnings.
-pub const FILTERS: &str = "setsar='1+0*print(w*100000+h,24)',select='print(1,24)'";
+/// Past any height, so that one number holds a size.
 const WIDTH_FACTOR: usize = 100_000;
+
+/// Filters that change no pixel. The first logs the size whenever the stream's layout changes, and the
+/// second logs 1 for each frame. 24 is the level of warnings.
+pub fn filters() -> String {
+    format!("setsar='1+0*print(w*{WIDTH_FACTOR}+h,24)',select='print(1,24)'")
+}
 
 type Size = (usize, usize);
 
@@ -18,7 +22,7 @@ pub struct Sizes {
 }
 
 impl Sizes {
-    /// Takes any warning, and heeds those of [`FILTERS`].
+    /// Takes any warning, and heeds those of [`filters`].
     pub fn note(&mut self, warning: &str) {
         match warning.strip_suffix(".000000").and_then(|number| number.parse().ok()) {
             Some(1) => self.frames += 1,
