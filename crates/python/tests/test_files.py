@@ -33,8 +33,7 @@ def test_jpegs_give_nearly_the_same_flow(estimator, tmp_path):
 def test_deep_frames_pass_between_opencv_and_us(tmp_path, end, dtype, prepare):
     theirs = prepare(frames()[0]).astype(dtype) * (1 if dtype == "u1" else 16)
     path = str(tmp_path / f"frame.{end}")
-    # Unless told otherwise, OpenCV 4.8 saves colour floats as LogLuv.
-    cv2.imwrite(path, theirs, [cv2.IMWRITE_TIFF_COMPRESSION, 1] if dtype == "f4" else [])
+    cv2.imwrite(path, theirs)
     ours = pgmflow.read_frame(path)
     assert (
         ours.dtype == dtype
