@@ -8,9 +8,7 @@ use pgmflow_core::OffsetField;
 use pgmflow_core::support::LANES;
 
 use crate::cost::{CROSS, OUTSIDE, PatchCost};
-
-/// Rows of nodes in a band. A set of them is a `u32`.
-pub(crate) const BAND: usize = 32;
+use crate::row_set::{BAND, rows_in};
 
 /// dx and dy for each row.
 pub(crate) type Offsets = [[i32; BAND]; 2];
@@ -19,16 +17,6 @@ pub(crate) const UNSET: Offsets = [[OffsetField::UNSET[0] as i32; BAND]; 2];
 
 const CENTRE_BIT: u32 = 1 << 12;
 const CROSS_BITS: u32 = 1 << 7 | 1 << 11 | 1 << 13 | 1 << 17;
-
-/// The rows in a set, from the top.
-#[inline(always)]
-pub(crate) fn rows_in(mut set: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let row = (set != 0).then(|| set.trailing_zeros() as usize % BAND);
-        set &= set.wrapping_sub(1);
-        row
-    })
-}
 
 /// Where the nodes of a column lie.
 pub(crate) struct Place<'a> {

@@ -1,8 +1,10 @@
 use pgmflow_core::support::for_each_row;
 use pgmflow_core::{Simd, View};
 
-use crate::cost::CHUNK;
 use crate::params::MAX_RADIUS;
+
+/// Bytes in one vector load.
+pub(crate) const CHUNK: usize = 32;
 
 /// Repeated pixels on each side: those of the largest patch, one pixel outside the frame.
 const BORDER: usize = MAX_RADIUS + 1;

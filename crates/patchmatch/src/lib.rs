@@ -26,6 +26,7 @@ mod kd_tree;
 mod matcher;
 mod minimum;
 mod params;
+mod row_set;
 mod sweep;
 #[cfg(test)]
 mod tests;

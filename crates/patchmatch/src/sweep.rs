@@ -6,8 +6,9 @@ use pgmflow_core::{Lattice, OffsetField};
 use rayon::prelude::*;
 
 use crate::SearchParams;
-use crate::column::{BAND, Column, Offsets, Place, UNSET};
+use crate::column::{Column, Offsets, Place, UNSET};
 use crate::cost::PatchCost;
+use crate::row_set::BAND;
 
 /// Whether each of four consecutive scans runs towards larger x and larger y.
 const DIRECTIONS: [(bool, bool); 4] = [(true, true), (false, false), (false, true), (true, false)];

@@ -1,5 +1,6 @@
 //! The cost of matching two patches.
 
+mod kernel;
 mod portable;
 #[cfg(test)]
 mod tests;
@@ -10,59 +11,10 @@ use pgmflow_core::support::{check_same_channels, check_same_size};
 use pgmflow_core::{LayoutError, Simd, limits};
 
 use crate::{Features, Metric, SearchParams};
-
-/// Bytes in one vector load.
-pub(crate) const CHUNK: usize = 32;
+use kernel::{Kernels, Shape};
 
 /// The steps to the four nearest offsets, in the order of [`Patch::cross`].
 pub(crate) const CROSS: [[i16; 2]; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
-
-/// `CHUNK` ones and then `CHUNK` zeros: a window on it keeps the first bytes of a load.
-static KEEP: [u8; 2 * CHUNK] = {
-    let mut mask = [0; 2 * CHUNK];
-    mask.split_at_mut(CHUNK).0.copy_from_slice(&[0xFF; CHUNK]);
-    mask
-};
-
-/// Where the bytes of a patch lie, counted from its first.
-#[derive(Clone, Copy)]
-struct Shape {
-    row_bytes: usize,
-    rows: usize,
-    /// From one row of the patch to its next.
-    stride: usize,
-    /// From a pixel to the one on its right, and to the one below.
-    pixel: usize,
-    line: usize,
-}
-
-impl Shape {
-    /// The rows that the patches starting at the rows in `wanted` cover.
-    #[inline(always)]
-    fn covered(&self, wanted: u32) -> u64 {
-        let (mut covered, mut rows) = (u64::from(wanted), 1);
-        while rows < self.rows {
-            let more = rows.min(self.rows - rows);
-            (covered, rows) = (covered | covered << more, rows + more);
-        }
-        covered
-    }
-
-    /// The patches of [`CROSS`], counted from the patch one row above their middle.
-    fn cross(&self) -> [usize; 4] {
-        [self.line - self.pixel, self.line + self.pixel, 0, 2 * self.line]
-    }
-}
-
-type Kernel<T> = fn(first: &[u8], second: &[u8], shape: &Shape) -> T;
-
-struct Kernels {
-    whole: Kernel<u32>,
-    /// Writes the cost of the patch `i` rows down to `costs[i]`, for each bit `i` of `wanted`.
-    below: fn(first: &[u8], second: &[u8], shape: &Shape, wanted: u32, costs: &mut [u32]),
-    /// The costs at [`Shape::cross`].
-    cross: Kernel<[u32; 4]>,
-}
 
 fn kernels(metric: Metric, shape: &Shape, simd: Simd) -> Kernels {
     #[cfg(target_arch = "x86_64")]

@@ -1,8 +1,9 @@
 //! Patch costs in fixed 16-byte pieces, which the compiler turns into SSE2 or NEON.
 
-use super::{CHUNK, KEEP, Kernels, Shape};
+use super::kernel::{KEEP, Kernels, Shape};
 use crate::Metric;
-use crate::column::rows_in;
+use crate::features::CHUNK;
+use crate::row_set::rows_in;
 
 const PIECE: usize = 16;
 

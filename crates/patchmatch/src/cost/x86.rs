@@ -8,9 +8,10 @@ use std::mem::MaybeUninit;
 
 use pgmflow_core::{Simd, support::level};
 
-use super::{CHUNK, KEEP, Kernels, Shape};
+use super::kernel::{KEEP, Kernels, Shape};
 use crate::Metric;
-use crate::column::rows_in;
+use crate::features::CHUNK;
+use crate::row_set::rows_in;
 
 /// The chunk count that stands for "read it from the shape".
 const ANY: usize = 0;
