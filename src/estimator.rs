@@ -1,9 +1,9 @@
 use pgmflow_core::limits::MAX_MATCHES;
 use pgmflow_core::{FlowField, FrameView, Match, Simd};
 
-use crate::pipeline::Pipeline;
 use crate::stages::{EdgeStage, FeatureStage, InterpolationStage, MatchingStage, RefinementStage};
-use crate::{Analysis, Config, Error, Preset, Timings};
+use crate::steps::Steps;
+use crate::{Analysis, Config, Error, Preset, Timings, pipeline};
 
 /// Runs the stages on pairs of frames.
 ///
@@ -12,7 +12,7 @@ use crate::{Analysis, Config, Error, Preset, Timings};
 /// call's first frame equals the previous call's second, it is not prepared again.
 pub struct Estimator {
     config: Config,
-    pipeline: Pipeline,
+    steps: Steps,
 }
 
 impl Estimator {
@@ -23,49 +23,49 @@ impl Estimator {
 
     /// An estimator with any settings.
     pub fn from_config(config: Config) -> Self {
-        Self { pipeline: Pipeline::new(&config), config }
+        Self { steps: Steps::new(&config), config }
     }
 
-    /// Chooses the instruction set of the built-in stages.
+    /// Chooses the instruction set of the stages that have not been replaced.
     #[must_use]
     pub fn with_simd(mut self, simd: Simd) -> Self {
-        self.pipeline.builtin.set_simd(simd);
+        self.steps.stages.set_simd(simd);
         self
     }
 
     /// Replaces the gradient features of the built-in matching.
     #[must_use]
     pub fn with_features(mut self, stage: impl FeatureStage + 'static) -> Self {
-        self.pipeline.replaced.features = Some(Box::new(stage));
-        self.pipeline.builtin.matching.forget_frames();
+        self.steps.stages.matching.builtin.set_features(Box::new(stage));
         self
     }
 
-    /// Replaces the matching, features included.
+    /// Replaces the matching, features and rematches included.
+    /// [`Matching::after`](crate::builtin::Matching::after) keeps the rematches.
     #[must_use]
     pub fn with_matching(mut self, stage: impl MatchingStage + 'static) -> Self {
-        self.pipeline.replaced.matching = Some(Box::new(stage));
+        self.steps.stages.matching.replace(Box::new(stage));
         self
     }
 
     /// Replaces the edge detection.
     #[must_use]
     pub fn with_edges(mut self, stage: impl EdgeStage + 'static) -> Self {
-        self.pipeline.replaced.edges = Some(Box::new(stage));
+        self.steps.stages.edges.replace(Box::new(stage));
         self
     }
 
     /// Replaces the interpolation.
     #[must_use]
     pub fn with_interpolation(mut self, stage: impl InterpolationStage + 'static) -> Self {
-        self.pipeline.replaced.interpolation = Some(Box::new(stage));
+        self.steps.stages.interpolation.replace(Box::new(stage));
         self
     }
 
     /// Replaces the refinement.
     #[must_use]
     pub fn with_refinement(mut self, stage: impl RefinementStage + 'static) -> Self {
-        self.pipeline.replaced.refinement = Some(Box::new(stage));
+        self.steps.stages.refinement.replace(Box::new(stage));
         self
     }
 
@@ -76,17 +76,17 @@ impl Estimator {
 
     /// The instruction set of the built-in stages.
     pub fn simd(&self) -> Simd {
-        self.pipeline.simd()
+        self.steps.stages.simd
     }
 
     /// How long the last call took.
     pub fn timings(&self) -> &Timings {
-        &self.pipeline.clock.timings
+        &self.steps.clock.timings
     }
 
     /// The matches behind the last flow from a first frame to a second.
     pub fn matches(&self) -> &[Match] {
-        &self.pipeline.matches
+        &self.steps.matches
     }
 
     /// The flow from `first` to `second`, finite everywhere.
@@ -103,17 +103,17 @@ impl Estimator {
         second: FrameView<'_>,
         flow: &mut FlowField,
     ) -> Result<(), Error> {
-        self.pipeline.run([first, second], |pipeline| pipeline.estimate(flow))
+        self.steps.run([first, second], |steps| pipeline::estimate(steps, flow))
     }
 
     /// Flow in both directions with occlusion and confidence, in a little over twice the time.
     pub fn analyze(&mut self, first: FrameView<'_>, second: FrameView<'_>) -> Result<Analysis, Error> {
-        self.pipeline.run([first, second], Pipeline::analyze)
+        self.steps.run([first, second], pipeline::analyze)
     }
 
     /// The sparse matches alone.
     pub fn find_matches(&mut self, first: FrameView<'_>, second: FrameView<'_>) -> Result<Vec<Match>, Error> {
-        self.pipeline.run([first, second], Pipeline::find_matches)
+        self.steps.run([first, second], pipeline::find_matches)
     }
 
     /// Interpolates and refines matches that were found elsewhere. Those that are not
@@ -127,7 +127,7 @@ impl Estimator {
         if matches.len() > MAX_MATCHES {
             return Err(Error::TooManyMatches { count: matches.len() });
         }
-        self.pipeline.run([first, second], |pipeline| pipeline.estimate_from(matches))
+        self.steps.run([first, second], |steps| pipeline::estimate_from(steps, matches))
     }
 }
 

@@ -48,17 +48,21 @@
 //! # Replace a stage
 //!
 //! Implement one trait of [`stages`] and hand it to the estimator; the other stages stay as they are.
+//! To wrap a stage, call its value from [`builtin`] in your own.
 
 mod analysis;
-mod builtin;
+pub mod builtin;
 mod config;
 mod error;
 mod estimator;
 mod exposure;
 mod intake;
+mod lineup;
 mod pipeline;
 mod resample;
+mod slot;
 pub mod stages;
+mod steps;
 mod timings;
 
 pub use analysis::Analysis;

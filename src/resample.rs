@@ -1,6 +1,6 @@
 //! Using flow: warping a frame, and reading a field between its pixels.
 
-use pgmflow_core::support::for_each_row;
+use pgmflow_core::support::{corners, for_each_row, sample_flow};
 use pgmflow_core::{FlowField, Frame, FrameView, Plane, Sample, Samples, Simd, View, limits};
 
 use crate::Error;
@@ -70,11 +70,7 @@ fn target(flow: &FlowField, x: usize, y: usize) -> [f32; 2] {
 /// The flow at a point `[x, y]`, interpolated bilinearly. `None` if the point is more than half a pixel
 /// outside the field, or if a pixel that it draws on is unknown.
 pub fn sample(flow: &FlowField, point: [f32; 2]) -> Option<[f32; 2]> {
-    let vector = corners(point, flow.size())?.iter().fold([0.0; 2], |[sum_u, sum_v], &(x, y, weight)| {
-        let [u, v] = flow.at(x, y);
-        [sum_u + weight * u, sum_v + weight * v]
-    });
-    FlowField::is_known(vector).then_some(vector)
+    sample_flow(flow, point)
 }
 
 /// The flow of the same motion in frames of another size: resampled bilinearly, its vectors scaled.
@@ -89,24 +85,4 @@ pub fn resize_flow(flow: &FlowField, width: usize, height: usize) -> Result<Flow
         }
     });
     Ok(resized)
-}
-
-/// The four pixels around a point and their weights. A pixel of no weight is replaced by one that has some.
-#[inline]
-fn corners([x, y]: [f32; 2], (width, height): (usize, usize)) -> Option<[(usize, usize, f32); 4]> {
-    let axis = |at: f32, size: usize| {
-        (-0.5..=size as f32 - 0.5).contains(&at).then(|| {
-            let at = at.clamp(0.0, (size - 1) as f32);
-            let before = at as u32;
-            let fraction = at - before as f32;
-            (before as usize, before as usize + usize::from(fraction > 0.0), fraction)
-        })
-    };
-    let ((left, right, along), (top, bottom, down)) = (axis(x, width)?, axis(y, height)?);
-    Some([
-        (left, top, (1.0 - along) * (1.0 - down)),
-        (right, top, along * (1.0 - down)),
-        (left, bottom, (1.0 - along) * down),
-        (right, bottom, along * down),
-    ])
 }

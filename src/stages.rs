@@ -10,7 +10,8 @@
 //!
 //! Stages see frames as bytes, both grey or both RGB. Each writes to a buffer that the estimator keeps
 //! between pairs, so `reshape` allocates only once. A stage's result must depend on its arguments
-//! alone: the estimator skips work on a frame that it has just seen.
+//! alone: the estimator skips work on a frame that it has just seen. The built-in stages are in
+//! [`builtin`](crate::builtin).
 //!
 //! ```
 //! use pgmflow::stages::{EdgeStage, StageError};
@@ -29,7 +30,8 @@
 //! let estimator = Estimator::default().with_edges(NoEdges);
 //! ```
 
-use pgmflow_core::{FlowField, Match, Plane, View};
+use pgmflow_core::support::{check_grey_or_rgb, check_same_channels, check_same_size};
+use pgmflow_core::{FlowField, LayoutError, Match, Plane, View, limits};
 
 /// Any error of a stage. The estimator returns it as [`Error::Stage`](crate::Error::Stage).
 pub type StageError = Box<dyn std::error::Error + Send + Sync>;
@@ -43,6 +45,21 @@ pub struct Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
+    /// Pairs two images, to call a stage on them. The seed is 0.
+    pub fn new(first: View<'a, u8>, second: View<'a, u8>) -> Result<Self, LayoutError> {
+        limits::check_size(first.width(), first.height())?;
+        check_grey_or_rgb(first)?;
+        check_same_size(first.size(), second.size())?;
+        check_same_channels(first.channels(), second.channels())?;
+        Ok(Self { first, second, seed: 0 })
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
     /// The frame where the flow starts.
     pub fn first(&self) -> View<'a, u8> {
         self.first
@@ -62,11 +79,16 @@ impl<'a> Pair<'a> {
 /// What a feature image is wanted for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Purpose {
-    pub(crate) level: usize,
-    pub(crate) backward: bool,
+    level: usize,
+    backward: bool,
 }
 
 impl Purpose {
+    /// For a pyramid level and a direction of search.
+    pub fn new(level: usize, backward: bool) -> Self {
+        Self { level, backward }
+    }
+
     /// The pyramid level; 0 is the full size.
     pub fn level(&self) -> usize {
         self.level
@@ -99,10 +121,30 @@ pub trait FeatureStage: Send {
     }
 }
 
-/// Finds sparse matches. It replaces the features too.
+/// Finds sparse matches. It replaces the features and the rematches too.
+///
+/// A wrapper passes on all three methods. To give a matcher of your own the built-in rematches, use
+/// [`Matching::after`](crate::builtin::Matching::after).
 pub trait MatchingStage: Send {
     /// Adds to the empty list `matches`. Matches outside the frames are ignored.
     fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError>;
+
+    /// How often the estimator interpolates the matches and calls [`rematch`](Self::rematch).
+    fn rematches(&self) -> usize {
+        0
+    }
+
+    /// Looks again, with a dense `guess` of the flow. In every round `matches` starts as what
+    /// [`find`](Self::find) gave, and the pair has another seed.
+    fn rematch(
+        &mut self,
+        pair: Pair<'_>,
+        guess: &FlowField,
+        matches: &mut Vec<Match>,
+    ) -> Result<(), StageError> {
+        let _ = (pair, guess, matches);
+        Ok(())
+    }
 }
 
 /// Says where motion boundaries may be.
@@ -121,6 +163,18 @@ pub trait InterpolationStage: Send {
         matches: &[Match],
         flow: &mut FlowField,
     ) -> Result<(), StageError>;
+
+    /// [`interpolate`](Self::interpolate) after a rematch: only the matches differ from the last call, so
+    /// what was made of the frames and edges can be used again.
+    fn interpolate_again(
+        &mut self,
+        pair: Pair<'_>,
+        edges: View<'_, f32>,
+        matches: &[Match],
+        flow: &mut FlowField,
+    ) -> Result<(), StageError> {
+        self.interpolate(pair, edges, matches, flow)
+    }
 }
 
 /// Improves dense flow.

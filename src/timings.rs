@@ -1,4 +1,7 @@
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+// `std`'s own, except in a browser, where that one panics.
+use web_time::Instant;
 
 /// How long the last call of an [`Estimator`](crate::Estimator) took.
 #[derive(Clone, Debug, Default)]
@@ -32,7 +35,11 @@ impl Stopwatch {
     }
 
     pub(crate) fn lap(&mut self, stage: &'static str) {
-        let time = self.last.elapsed();
+        self.book(stage, self.last.elapsed());
+    }
+
+    /// Books a part of the time since the last lap.
+    pub(crate) fn book(&mut self, stage: &'static str, time: Duration) {
         self.last += time;
         match self.timings.stages.iter_mut().find(|(name, _)| *name == stage) {
             Some((_, total)) => *total += time,

@@ -1,54 +1,40 @@
+use pgmflow_core::support::check_same_size;
 use pgmflow_core::{FlowField, Match, Simd, View};
-use pgmflow_epic_interp::{Epic, EpicParams, Piecewise, PiecewiseParams};
-use serde::{Deserialize, Serialize};
+use pgmflow_epic_interp::{Epic, Piecewise};
 
-use super::in_table;
-use crate::ConfigError;
+use crate::config::{CHECKED, Config, Method};
 use crate::stages::{InterpolationStage, Pair, StageError};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Method {
-    Epic,
-    Piecewise,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct InterpolationSettings {
-    pub(crate) method: Method,
-    pub(crate) epic: EpicParams,
-    pub(crate) piecewise: PiecewiseParams,
-}
-
-pub(crate) struct Interpolator {
+/// The built-in interpolation: EpicFlow's or the piecewise one, as the config says.
+#[derive(Debug)]
+pub struct Interpolation {
     method: Method,
     epic: Epic,
     piecewise: Piecewise,
-    /// Whether `piecewise` still holds the superpixels of the current edges.
-    knows_edges: bool,
+    /// The size of the frame whose superpixels `piecewise` holds.
+    cut: Option<(usize, usize)>,
 }
 
-impl Interpolator {
-    pub(crate) fn new(settings: &InterpolationSettings) -> Result<Self, ConfigError> {
-        Ok(Self {
+impl Interpolation {
+    /// Takes the config's `interpolation` table.
+    pub fn new(config: &Config) -> Self {
+        let settings = config.settings().interpolation;
+        Self {
             method: settings.method,
-            epic: Epic::new(settings.epic).map_err(in_table("interpolation.epic"))?,
-            piecewise: Piecewise::new(settings.piecewise).map_err(in_table("interpolation.piecewise"))?,
-            knows_edges: false,
-        })
+            epic: Epic::new(settings.epic).expect(CHECKED),
+            piecewise: Piecewise::new(settings.piecewise).expect(CHECKED),
+            cut: None,
+        }
     }
 
-    pub(crate) fn forget_edges(&mut self) {
-        self.knows_edges = false;
-    }
-
-    pub(crate) fn set_simd(&mut self, simd: Simd) {
+    /// Chooses the instruction set. The result is the same on all.
+    pub fn set_simd(&mut self, simd: Simd) {
         self.epic.set_simd(simd);
         self.piecewise.set_simd(simd);
     }
 }
 
-impl InterpolationStage for Interpolator {
+impl InterpolationStage for Interpolation {
     fn interpolate(
         &mut self,
         pair: Pair<'_>,
@@ -56,12 +42,28 @@ impl InterpolationStage for Interpolator {
         matches: &[Match],
         flow: &mut FlowField,
     ) -> Result<(), StageError> {
+        check_same_size(pair.first().size(), edges.size())?;
         match self.method {
             Method::Epic => self.epic.interpolate(pair.first(), edges, matches, flow)?,
-            Method::Piecewise if self.knows_edges => self.piecewise.interpolate_again(matches, flow),
-            Method::Piecewise => self.piecewise.interpolate(edges, matches, flow)?,
+            Method::Piecewise => {
+                self.piecewise.interpolate(edges, matches, flow)?;
+                self.cut = Some(edges.size());
+            }
         }
-        self.knows_edges = true;
+        Ok(())
+    }
+
+    fn interpolate_again(
+        &mut self,
+        pair: Pair<'_>,
+        edges: View<'_, f32>,
+        matches: &[Match],
+        flow: &mut FlowField,
+    ) -> Result<(), StageError> {
+        if self.cut != Some(edges.size()) {
+            return self.interpolate(pair, edges, matches, flow);
+        }
+        self.piecewise.interpolate_again(matches, flow);
         Ok(())
     }
 }

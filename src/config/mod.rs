@@ -1,67 +1,27 @@
 //! Settings as a value: presets, and TOML laid over them.
 
+mod error;
 mod names;
 mod overlay;
 mod presets;
+mod settings;
 
-use pgmflow_core::ParameterError;
-use pgmflow_epic_interp::EdgeParams;
-use pgmflow_variational::VariationalParams;
 use serde::{Deserialize, Serialize};
 
-use crate::builtin::{Builtin, FeatureSettings, InterpolationSettings, MatchingSettings, Method};
+pub use error::ConfigError;
+use error::VERSION;
 pub use names::{Preset, Tuning};
+pub(crate) use settings::Method;
+use settings::Settings;
 
-/// The version of the format that [`Config::to_toml`] writes.
-const VERSION: u32 = 1;
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Settings {
-    version: u32,
-    /// Kept as TOML's integer type, which is signed.
-    seed: i64,
-    pub(crate) features: FeatureSettings,
-    pub(crate) matching: MatchingSettings,
-    pub(crate) edges: EdgeParams,
-    pub(crate) interpolation: InterpolationSettings,
-    pub(crate) refinement: VariationalParams,
-}
+/// Why a stage can be made from any [`Config`].
+pub(crate) const CHECKED: &str = "a `Config` is checked when it is made";
 
 /// Every parameter of the built-in stages. A `Config` is always valid.
 ///
 /// Parameters are changed through TOML; [`to_toml`](Self::to_toml) shows them all.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Config(Box<Settings>);
-
-/// Settings that cannot be used.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the messages explain the fields")]
-pub enum ConfigError {
-    #[error("unknown {kind} `{name}`; the valid names are {}", valid.join(", "))]
-    #[non_exhaustive]
-    UnknownName { kind: &'static str, name: String, valid: Vec<String> },
-    #[error("line {line} is not valid TOML: {cause}")]
-    #[non_exhaustive]
-    Syntax { line: usize, cause: String },
-    #[error("`{key}` has a wrong value: {cause}")]
-    #[non_exhaustive]
-    Value { key: String, cause: String },
-    #[error("in [{table}], {cause}")]
-    #[non_exhaustive]
-    Range { table: String, cause: ParameterError },
-    #[error("the config has format version {found}, and this release reads version {VERSION}")]
-    #[non_exhaustive]
-    Version { found: i64 },
-    #[error("a tuning holds EpicFlow's settings, so it applies only to the pgm-* presets")]
-    TuningWithoutEpic,
-    #[cfg(feature = "io")]
-    #[error(transparent)]
-    File(#[from] pgmflow_io::Error),
-    #[error("{}: {cause}", path.display())]
-    #[non_exhaustive]
-    InFile { path: std::path::PathBuf, cause: Box<ConfigError> },
-}
 
 impl Config {
     /// The settings of a preset.
@@ -109,7 +69,7 @@ impl Config {
             return Err(ConfigError::Version { found });
         }
         let settings = overlay::apply(&self.0, changes)?;
-        Builtin::new(&settings)?;
+        settings.check()?;
         Ok(Self(Box::new(settings)))
     }
 

@@ -1,6 +1,6 @@
 use std::{fmt, str::FromStr};
 
-use super::ConfigError;
+use super::error::ConfigError;
 
 /// A named set of parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -2,7 +2,8 @@
 
 use toml::{Table, Value};
 
-use super::{ConfigError, Settings};
+use super::error::ConfigError;
+use super::settings::Settings;
 
 pub(super) fn to_text(settings: &Settings) -> String {
     toml::to_string(settings).expect("checked settings hold only what TOML can")

@@ -1,8 +1,13 @@
-//! The values of the presets. Each is a chain of TOML documents, a later one laid over the earlier.
+//! The values of the presets. Each is a schedule of the matcher and a chain of TOML documents, a later one
+//! laid over the earlier.
 
 use std::sync::OnceLock;
 
-use super::{Preset, Settings, Tuning, overlay};
+use pgmflow_matching::{FeatureParams, Schedule};
+
+use super::names::{Preset, Tuning};
+use super::overlay;
+use super::settings::Settings;
 
 const PGM_C: &str = include_str!("presets/pgm-c.toml");
 const BALANCED: &str = include_str!("presets/balanced.toml");
@@ -11,6 +16,15 @@ const BEST: &str = include_str!("presets/best.toml");
 const GREY: &str = "features = { forward_spaces = ['grey'], backward_spaces = ['grey'] }";
 const SIGNS: &str = "features.gradients.encoding = 'sign'";
 const RANDOM_ON_GRID: &str = "matching.finest.search.random_grid = 3";
+
+fn matcher(preset: Preset) -> (FeatureParams, Schedule) {
+    match preset {
+        Preset::Fast => (FeatureParams::grey(), Schedule::fast()),
+        Preset::Balanced => (FeatureParams::grey(), Schedule::balanced()),
+        Preset::Best => (FeatureParams::grey(), Schedule::best()),
+        _ => (FeatureParams::paper(), Schedule::paper()),
+    }
+}
 
 fn changes_to_pgm_c(preset: Preset) -> &'static [&'static str] {
     match preset {
@@ -29,7 +43,8 @@ fn changes_to_pgm_c(preset: Preset) -> &'static [&'static str] {
 pub(super) fn settings(preset: Preset) -> Settings {
     static PARSED: [OnceLock<Settings>; Preset::ALL.len()] = [const { OnceLock::new() }; _];
     let parse = || {
-        let base = toml::from_str(PGM_C).expect("the presets are tested");
+        let mut base: Settings = toml::from_str(PGM_C).expect("the presets are tested");
+        (base.features, base.matching) = matcher(preset);
         let lay_over = |settings, text: &&str| overlay::apply(&settings, overlay::parse(text)?);
         changes_to_pgm_c(preset).iter().try_fold(base, lay_over).expect("the presets are tested")
     };

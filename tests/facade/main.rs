@@ -1,6 +1,7 @@
 //! The estimator as its users see it, on rendered scenes.
 
 mod accuracy;
+mod builtin;
 mod common;
 mod config;
 mod frames;

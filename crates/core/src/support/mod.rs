@@ -3,6 +3,7 @@
 
 #![allow(missing_docs)]
 
+mod bilinear;
 mod checks;
 mod color;
 mod filter;
@@ -11,6 +12,7 @@ mod parallel;
 mod random;
 mod rounding;
 
+pub use bilinear::{corners, sample_flow};
 pub use checks::{
     check_grey_or_rgb, check_range, check_rule, check_same_channels, check_same_size, check_single_channel,
 };

@@ -5,39 +5,39 @@ use pgmflow_core::{Plane, Simd, View};
 use pgmflow_patchmatch::Features;
 use pgmflow_pyramid::halve;
 
-use crate::stages::{FeatureStage, Purpose, StageError};
+use crate::describe::{Describe, DescribeError};
 
 /// The features of one frame at every level.
 #[derive(Default)]
-pub(super) struct Pyramid {
+pub(crate) struct Pyramid {
     /// Those of the forward search, and of the backward one if they differ.
     levels: Vec<[Features; 2]>,
     differs_backward: bool,
 }
 
 impl Pyramid {
-    pub(super) fn features(&self, level: usize, backward: bool) -> &Features {
+    pub(crate) fn features(&self, level: usize, backward: bool) -> &Features {
         &self.levels[level][usize::from(backward && self.differs_backward)]
     }
 }
 
 /// The scratch memory for filling pyramids.
 #[derive(Default)]
-pub(super) struct PyramidBuilder {
+pub(crate) struct PyramidBuilder {
     /// Odd levels and even ones.
     shrunk: [Plane<u8>; 2],
     described: Plane<u8>,
 }
 
 impl PyramidBuilder {
-    pub(super) fn build(
+    pub(crate) fn build(
         &mut self,
         frame: View<'_, u8>,
         levels: RangeInclusive<usize>,
-        stage: &mut dyn FeatureStage,
+        stage: &mut dyn Describe,
         simd: Simd,
         pyramid: &mut Pyramid,
-    ) -> Result<(), StageError> {
+    ) -> Result<(), DescribeError> {
         pyramid.differs_backward = stage.differs_backward();
         pyramid.levels.resize_with(levels.end() + 1, Default::default);
         let [mut current, mut next] = self.shrunk.each_mut();
@@ -45,7 +45,7 @@ impl PyramidBuilder {
             let image = if level == 0 { frame } else { current.view() };
             let wanted = if levels.contains(&level) { 1 + usize::from(pyramid.differs_backward) } else { 0 };
             for (features, backward) in features.iter_mut().zip([false, true]).take(wanted) {
-                stage.describe(image, Purpose { level, backward }, &mut self.described)?;
+                stage.describe(image, level, backward, &mut self.described)?;
                 check_same_size(image.size(), self.described.size())?;
                 check_range("the number of channels", self.described.channels(), 1..=256)?;
                 features.load(self.described.view());

@@ -6,10 +6,9 @@ use pgmflow_filtering::{OutlierRecord, RegionFilter, keep_consistent, sample_gri
 use pgmflow_patchmatch::{Features, PatchMatch};
 use pgmflow_pyramid::{Visit, hand_over, schedule};
 
-use super::pyramid::Pyramid;
-use super::settings::{MatchingSettings, Pass, Tier};
-use crate::ConfigError;
-use crate::builtin::in_table;
+use crate::error::{SettingsError, in_table};
+use crate::pyramid::Pyramid;
+use crate::schedule::{Pass, Schedule, Tier};
 
 /// The search in one direction.
 #[derive(Default)]
@@ -33,7 +32,7 @@ struct Stop<'a> {
 }
 
 impl Direction {
-    fn search(&mut self, settings: &MatchingSettings, stop: &Stop<'_>) -> Result<(), LayoutError> {
+    fn search(&mut self, settings: &Schedule, stop: &Stop<'_>) -> Result<(), LayoutError> {
         let ((from, to), search) = (stop.features, &mut self.searches[stop.tier as usize]);
         let unfiltered = settings.hand_over_outliers.then(|| self.field.clone());
         self.field.reset(Lattice::new(from.size().0, from.size().1, stop.step));
@@ -57,13 +56,13 @@ impl Direction {
     }
 }
 
-pub(super) struct LevelLoop {
-    pub(super) settings: MatchingSettings,
+pub(crate) struct LevelLoop {
+    pub(crate) settings: Schedule,
     directions: [Direction; 2],
 }
 
 impl LevelLoop {
-    pub(super) fn new(settings: &MatchingSettings) -> Result<Self, ConfigError> {
+    pub(crate) fn new(settings: Schedule) -> Result<Self, SettingsError> {
         settings.check().map_err(in_table("matching"))?;
         let mut directions = [Direction::default(), Direction::default()];
         for (tier, name) in Tier::ALL {
@@ -78,10 +77,10 @@ impl LevelLoop {
                     .push(PatchMatch::new(params).map_err(in_table(&format!("matching.{name}.search")))?);
             }
         }
-        Ok(Self { settings: *settings, directions })
+        Ok(Self { settings, directions })
     }
 
-    pub(super) fn set_simd(&mut self, simd: Simd) {
+    pub(crate) fn set_simd(&mut self, simd: Simd) {
         self.directions
             .iter_mut()
             .flat_map(|direction| &mut direction.searches)
@@ -89,7 +88,7 @@ impl LevelLoop {
     }
 
     /// Replaces `matches` by those between two pyramids of frames of this size.
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         pyramids: [&Pyramid; 2],
         size: (usize, usize),

@@ -1,9 +1,8 @@
 use pgmflow_core::support::for_each_row;
 use pgmflow_core::{FlowField, Plane, Simd, View};
 
-/// Bilinear in steps of 1/256 px, repeating the border: [`crate::warp`] blackens what leaves the
-/// frame, and that rim would be matched as an edge.
-pub(super) fn warp_bytes(image: View<'_, u8>, flow: &FlowField, simd: Simd, out: &mut Plane<u8>) {
+/// Bilinear in steps of 1/256 px, repeating the border: a black rim would be matched as an edge.
+pub(crate) fn warp_bytes(image: View<'_, u8>, flow: &FlowField, simd: Simd, out: &mut Plane<u8>) {
     let ((width, height), channels) = (image.size(), image.channels());
     out.reshape(width, height, channels);
     for_each_row(

@@ -1,0 +1,123 @@
+use std::cell::Cell;
+use std::time::Duration;
+
+use pgmflow_core::{FlowField, Match, Plane, Simd, View};
+use pgmflow_matching::{Describe, Matcher};
+use web_time::Instant;
+
+use super::features::Features;
+use crate::config::{CHECKED, Config};
+use crate::slot::Slot;
+use crate::stages::{FeatureStage, MatchingStage, Pair, Purpose, StageError};
+
+/// The built-in matching, features and rematches included.
+#[derive(Debug)]
+pub struct Matching(Matcher<TimedFeatures>);
+
+impl Matching {
+    /// Takes the config's `features` and `matching` tables.
+    pub fn new(config: &Config) -> Self {
+        let features =
+            TimedFeatures { stage: Slot::new(Features::new(config), |stage| stage), spent: Cell::default() };
+        Self(Matcher::with_features(config.settings().matching.clone(), features).expect(CHECKED))
+    }
+
+    /// Replaces the gradient features.
+    #[must_use]
+    pub fn with_features(mut self, stage: impl FeatureStage + 'static) -> Self {
+        self.set_features(Box::new(stage));
+        self
+    }
+
+    /// A stage whose first matches come from `finder`, and whose rematches are the built-in ones.
+    pub fn after<S: MatchingStage>(self, finder: S) -> impl MatchingStage + use<S> {
+        Rematched { finder, builtin: self }
+    }
+
+    /// Chooses the instruction set. The result is the same on all.
+    pub fn set_simd(&mut self, simd: Simd) {
+        self.0.set_simd(simd);
+        self.0.features_mut().stage.builtin.set_simd(simd);
+    }
+
+    pub(crate) fn set_features(&mut self, stage: Box<dyn FeatureStage>) {
+        self.0.features_mut().stage.replace(stage);
+    }
+
+    /// How long the features took since this was last asked.
+    pub(crate) fn take_feature_time(&self) -> Duration {
+        self.0.features().spent.take()
+    }
+}
+
+impl MatchingStage for Matching {
+    fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError> {
+        Ok(self.0.find(pair.first(), pair.second(), pair.seed(), matches)?)
+    }
+
+    fn rematches(&self) -> usize {
+        self.0.schedule().rematches
+    }
+
+    fn rematch(
+        &mut self,
+        pair: Pair<'_>,
+        guess: &FlowField,
+        matches: &mut Vec<Match>,
+    ) -> Result<(), StageError> {
+        Ok(self.0.rematch(pair.first(), pair.second(), guess, pair.seed(), matches)?)
+    }
+}
+
+struct Rematched<S> {
+    finder: S,
+    builtin: Matching,
+}
+
+impl<S: MatchingStage> MatchingStage for Rematched<S> {
+    fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError> {
+        self.finder.find(pair, matches)
+    }
+
+    fn rematches(&self) -> usize {
+        self.builtin.rematches()
+    }
+
+    fn rematch(
+        &mut self,
+        pair: Pair<'_>,
+        guess: &FlowField,
+        matches: &mut Vec<Match>,
+    ) -> Result<(), StageError> {
+        self.builtin.rematch(pair, guess, matches)
+    }
+}
+
+/// The feature stage runs inside the matcher, but has a line of its own in the timings.
+struct TimedFeatures {
+    stage: Slot<Features, dyn FeatureStage>,
+    spent: Cell<Duration>,
+}
+
+impl Describe for TimedFeatures {
+    fn describe(
+        &mut self,
+        image: View<'_, u8>,
+        level: usize,
+        backward: bool,
+        features: &mut Plane<u8>,
+    ) -> Result<(), StageError> {
+        let start = Instant::now();
+        self.stage.get().describe(image, Purpose::new(level, backward), features)?;
+        *self.spent.get_mut() += start.elapsed();
+        Ok(())
+    }
+
+    fn differs_backward(&self) -> bool {
+        self.stage.replacement().unwrap_or(&self.stage.builtin).differs_backward()
+    }
+
+    fn uses_color(&self) -> bool {
+        self.stage.replacement().unwrap_or(&self.stage.builtin).uses_color()
+    }
+}

@@ -1,0 +1,54 @@
+//! The tables of a config: one for each stage.
+
+use pgmflow_core::ParameterError;
+use pgmflow_epic_interp::{EdgeDetector, EdgeParams, Epic, EpicParams, Piecewise, PiecewiseParams};
+use pgmflow_matching::{FeatureParams, Matcher, Schedule, SettingsError};
+use pgmflow_variational::{Variational, VariationalParams};
+use serde::{Deserialize, Serialize};
+
+use super::error::ConfigError;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    version: u32,
+    /// Kept as TOML's integer type, which is signed.
+    pub(super) seed: i64,
+    #[serde(default)]
+    pub(crate) features: FeatureParams,
+    #[serde(default)]
+    pub(crate) matching: Schedule,
+    pub(crate) edges: EdgeParams,
+    pub(crate) interpolation: InterpolationSettings,
+    pub(crate) refinement: VariationalParams,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Method {
+    Epic,
+    Piecewise,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct InterpolationSettings {
+    pub(crate) method: Method,
+    pub(crate) epic: EpicParams,
+    pub(crate) piecewise: PiecewiseParams,
+}
+
+impl Settings {
+    /// Each stage crate checks its own table. Making its worker allocates next to nothing.
+    pub(super) fn check(&self) -> Result<(), ConfigError> {
+        Matcher::new(self.matching.clone(), self.features.clone())
+            .map_err(|SettingsError { table, cause, .. }| ConfigError::Range { table, cause })?;
+        EdgeDetector::new(self.edges).map_err(in_table("edges"))?;
+        Epic::new(self.interpolation.epic).map_err(in_table("interpolation.epic"))?;
+        Piecewise::new(self.interpolation.piecewise).map_err(in_table("interpolation.piecewise"))?;
+        Variational::new(self.refinement).map_err(in_table("refinement"))?;
+        Ok(())
+    }
+}
+
+fn in_table(table: &str) -> impl Fn(ParameterError) -> ConfigError {
+    move |cause| ConfigError::Range { table: table.to_owned(), cause }
+}
