@@ -1,15 +1,15 @@
 //! Checks on paths that are made before any work, and the reading and writing that commands share.
 
 use std::{
-    fs,
+    io::ErrorKind::AlreadyExists,
     path::{Path, PathBuf},
 };
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use pgmflow::{
     FlowField, Frame,
-    io::{self, FlowFormat, support::AtomicFile},
+    io::{self, FlowFormat, support::Guard},
 };
 
 use crate::{Usage, console};
@@ -24,33 +24,14 @@ pub fn picture_name() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| io::support::check_picture_name(&path).map(|()| path))
 }
 
-/// Fails if an output cannot be written, or would replace an input or another output.
+/// Fails if an output that the user named cannot be written, or would replace an input or another output.
+/// Files whose names a command chooses go through an [`OutputFolder`](io::support::OutputFolder).
 pub fn check_outputs(inputs: &[Option<&PathBuf>], outputs: &[Option<&PathBuf>]) -> Result<()> {
-    let inputs: Vec<_> = inputs.iter().flatten().map(|path| resolve(path)).collect();
-    let mut taken = Vec::new();
-    for output in outputs.iter().flatten() {
-        // Opening a pipe to test it would end it for its reader.
-        if fs::metadata(output).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) {
-            continue;
-        }
-        let place = resolve(output);
-        ensure!(!inputs.contains(&place), "{}: is an input, and would be overwritten", output.display());
-        if taken.contains(&place) {
-            bail!(Usage(format!("{}: is given for two outputs", output.display())));
-        }
-        AtomicFile::create(output)?;
-        taken.push(place);
-    }
-    Ok(())
-}
-
-/// One spelling for all the paths to a file, which need not exist yet.
-fn resolve(path: &Path) -> PathBuf {
-    let in_folder = || {
-        let absolute = std::path::absolute(path).ok()?;
-        Some(fs::canonicalize(absolute.parent()?).ok()?.join(absolute.file_name()?))
-    };
-    fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+    let mut guard = Guard::new(inputs.iter().flatten());
+    outputs.iter().flatten().try_for_each(|output| guard.check_file(output)).map_err(|error| {
+        let is_given_twice = error.kind() == io::ErrorKind::Io(AlreadyExists);
+        if is_given_twice { Usage(error.to_string()).into() } else { error.into() }
+    })
 }
 
 pub fn check_same_size(a: (&Path, (usize, usize)), b: (&Path, (usize, usize))) -> Result<()> {

@@ -1,10 +1,10 @@
 //! A score as text, as JSON and as a picture.
 
-use std::{ops::Add, path::Path};
+use std::ops::Add;
 
 use anyhow::Result;
 use pgmflow::{
-    FlowField, io,
+    FlowField, Plane, io,
     metrics::{self, Score},
 };
 use serde_json::Value;
@@ -30,9 +30,8 @@ impl Add for Scored {
     }
 }
 
-pub fn write_error_map(path: &Path, estimate: &FlowField, truth: &FlowField) -> Result<()> {
-    let errors = metrics::error_map(estimate, truth)?;
-    Ok(io::write_picture(path, io::color_error(errors.view()).view())?)
+pub fn error_picture(estimate: &FlowField, truth: &FlowField) -> Result<Plane<u8>> {
+    Ok(io::color_error(metrics::error_map(estimate, truth)?.view()))
 }
 
 pub fn add_figures(json: &mut Value, Scored { errors: score, given }: &Scored) {

@@ -6,7 +6,10 @@ use std::{
 
 use tempfile::TempPath;
 
-use crate::error::{Error, ErrorKind, Result, about};
+use crate::{
+    error::{Error, ErrorKind, Result, about},
+    system,
+};
 
 const PREFIX: &str = ".pgmflow-";
 const SUFFIX: &str = ".tmp";
@@ -31,6 +34,10 @@ impl AtomicFile {
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         about(path.as_ref(), |path| {
             let name = path.to_owned();
+            let file_name = path.file_name().unwrap_or_default().to_string_lossy();
+            if let Some(cause) = system::windows_objection(&file_name).filter(|_| cfg!(windows)) {
+                return Err(Error::new(ErrorKind::Io(io::ErrorKind::InvalidFilename), cause));
+            }
             let existing = match fs::metadata(path) {
                 Ok(metadata) => Some(metadata),
                 Err(error) if error.kind() == io::ErrorKind::NotFound => None,
@@ -84,12 +91,14 @@ impl AtomicFile {
     /// Gives the file its name, replacing any file of that name.
     pub fn commit(self) -> Result<()> {
         let Self { file, temporary, name, destination } = self;
-        let Some(temporary) = temporary else { return Ok(()) };
+        let Some(mut temporary) = temporary else { return Ok(()) };
         about(&name, |_| {
             // Network file systems report a full disk only here.
-            file.sync_data()?;
+            system::flush_to_disk(&file)?;
             drop(file);
-            Ok(temporary.persist(destination).map_err(|failure| failure.error)?)
+            system::rename(&temporary, &destination)?;
+            temporary.disable_cleanup(true);
+            Ok(())
         })
     }
 }
@@ -111,9 +120,17 @@ pub fn write_file(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
 
 pub(crate) fn write_with<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     about(path, |path| {
-        let mut out = io::BufWriter::with_capacity(1 << 18, AtomicFile::create(path)?);
-        let value = write(&mut out)?;
-        out.into_inner().map_err(io::IntoInnerError::into_error)?.commit()?;
-        Ok(value)
+        let (file, value) = stage(path, write)?;
+        file.commit().map(|()| value)
     })
+}
+
+/// Writes all of a file, which is still to be committed.
+pub(crate) fn stage<T>(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<(AtomicFile, T)> {
+    let mut out = io::BufWriter::with_capacity(1 << 18, AtomicFile::create(path)?);
+    let value = write(&mut out)?;
+    Ok((out.into_inner().map_err(io::IntoInnerError::into_error)?, value))
 }

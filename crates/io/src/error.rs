@@ -25,6 +25,8 @@ pub enum ErrorKind {
     Unsupported,
     /// The content is past a [limit](pgmflow_core::limits).
     TooLarge,
+    /// An output would replace an input, or a file that pgmflow did not write.
+    Protected,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

@@ -25,8 +25,13 @@ mod edges;
 mod error;
 mod flow;
 mod frame;
+mod guard;
+mod identity;
 mod input;
+mod ledger;
 mod matches;
+mod output_folder;
+mod system;
 mod table;
 mod text;
 
@@ -42,5 +47,9 @@ pub use matches::{read_matches, read_points, write_matches};
 pub mod support {
     pub use crate::atomic::{AtomicFile, write_file};
     pub use crate::frame::{check_picture_name, encode_png, is_picture};
+    pub use crate::guard::Guard;
+    pub use crate::identity::{fingerprint, resolve};
+    pub use crate::output_folder::OutputFolder;
+    pub use crate::system::{flush_to_disk, rename};
     pub use crate::text::read_text;
 }

@@ -4,7 +4,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use pgmflow::{Frame, io};
+use pgmflow::{
+    Frame,
+    io::{self, support::Guard},
+};
 
 use crate::{
     Error,
@@ -28,6 +31,16 @@ impl Clip {
             metadata if metadata.is_dir() => Folder::open(path).map(Self::Folder),
             metadata if metadata.is_file() => Video::probe(path).map(Self::Video),
             _ => Err(Error::input(path, "is a pipe or a device; a clip must be a file or a folder")),
+        }
+    }
+
+    /// Every file and folder that no output may touch.
+    pub fn guard(&self) -> Guard {
+        match self {
+            Self::Folder(folder) => {
+                Guard::new(folder.frames.iter().chain(&folder.ignored).chain([&folder.path]))
+            }
+            Self::Video(video) => Guard::new([&video.path]),
         }
     }
 

@@ -11,6 +11,7 @@ use crate::{Error, error::Result, order};
 
 /// The frames of a folder, in numeric order.
 pub struct Folder {
+    pub path: PathBuf,
     pub frames: Vec<PathBuf>,
     /// Pictures whose names do not fit those of the frames, such as `cover.jpg`.
     pub ignored: Vec<PathBuf>,
@@ -32,7 +33,7 @@ impl Folder {
                 return Err(Error::input(frame, cause));
             }
         }
-        Ok(Self { frames, ignored })
+        Ok(Self { path: folder.to_owned(), frames, ignored })
     }
 }
 

@@ -108,7 +108,7 @@ impl Job {
     }
 
     /// Deletes results of other frames or settings from the output folder, where the job would
-    /// otherwise refuse. Results of this same job are kept.
+    /// otherwise refuse. Results of this same job are kept, and so is any file that pgmflow did not write.
     pub fn with_overwrite(self, overwrite: bool) -> Self {
         Self { overwrite, ..self }
     }
@@ -134,20 +134,21 @@ impl Job {
         let mut report = |state| if progress(state).is_break() { Err(Error::Stopped) } else { Ok(()) };
         let clip = Clip::open(&self.input)?;
         let plan = Plan::new(self, &clip)?;
-        self.output.create(&self.input)?;
-        let _claim =
-            Claim::take(&self.output, &Record::new(self, &clip, estimator.config())?, self.overwrite)?;
-        if let Some(colors) = &self.colors {
-            colors.prepare(&self.input, &self.output)?;
+        let names = |pairs| plan.pairs().take(pairs).map(|[first, _]| clip.name(first)).collect::<Vec<_>>();
+        let guard = clip.guard();
+        let guarded = |colors| Colors::guard(colors, &guard, &self.output, &names(plan.expected_pairs()));
+        let drawing = self.colors.as_ref().map(guarded).transpose()?;
+        let record = Record::new(self, &clip, estimator.config())?;
+        let claim = Claim::take(&self.output, &guard, &record, self.overwrite)?;
+        if let Some(drawing) = &drawing {
+            drawing.rehearse()?;
         }
 
-        let mut summary = pipeline::run(self, &clip, &plan, estimator, &mut report)?;
+        let mut summary = pipeline::run(self, &clip, &plan, &claim.files, estimator, &mut report)?;
         summary.ignored = clip.ignored().to_vec();
-        if let Some(colors) = &self.colors {
-            let pairs = plan.pairs().take(summary.written + summary.skipped + summary.failed);
-            let names: Vec<_> = pairs.map(|[first, _]| clip.name(first)).collect();
-            let rate = clip.frame_rate() / self.step as f64;
-            summary.scale = colors.draw(&self.output, &names, rate, &mut report)?;
+        if let Some(drawing) = &drawing {
+            let names = names(summary.written + summary.skipped + summary.failed);
+            summary.scale = drawing.draw(&names, clip.frame_rate() / self.step as f64, &mut report)?;
         }
         summary.total_time = start.elapsed();
         Ok(summary)

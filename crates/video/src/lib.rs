@@ -40,6 +40,7 @@ mod record;
 mod resample;
 mod shard;
 mod summary;
+mod takeover;
 
 pub use error::Error;
 pub use job::Job;

@@ -6,7 +6,10 @@ use std::{
 
 use pgmflow::{
     FlowField, Plane,
-    io::{self, FlowFormat},
+    io::{
+        FlowFormat,
+        support::{Guard, OutputFolder},
+    },
 };
 
 use crate::{Error, error::Result};
@@ -55,13 +58,12 @@ impl Output {
         self.kinds().map(|(subfolder, ..)| self.folder.join(subfolder))
     }
 
-    pub fn create(&self, input: &Path) -> Result<()> {
-        if self.folders().iter().any(|folder| same_place(folder, input)) {
-            return Err(Error::input(
-                input,
-                "is the input, so results cannot go there; choose another folder",
-            ));
-        }
+    pub fn open(&self, guard: &Guard) -> Result<OutputFolder> {
+        self.folders().iter().try_for_each(|folder| guard.check_not_input(folder))?;
+        Ok(OutputFolder::open(guard, &self.folder, "flows")?)
+    }
+
+    pub fn create(&self) -> Result<()> {
         for (subfolder, ..) in self.kinds().into_iter().filter(|&(.., wanted)| wanted) {
             let folder = self.folder.join(subfolder);
             fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
@@ -80,38 +82,47 @@ impl Output {
         })
     }
 
-    /// The files that are there and could be results, wanted or not.
+    /// The files that are there and could be results, wanted or not, sorted and relative to the folder.
     pub fn existing(&self) -> Vec<PathBuf> {
-        let of_kind = |(subfolder, extension, _): (&str, &'static str, bool)| {
+        let of_kind = |(subfolder, extension, _): (&'static str, &'static str, bool)| {
             let entries = fs::read_dir(self.folder.join(subfolder)).into_iter().flatten().flatten();
-            entries.map(|entry| entry.path()).filter(move |path| path.extension() == Some(extension.as_ref()))
+            let names = entries.map(move |entry| Path::new(subfolder).join(entry.file_name()));
+            names.filter(move |name| name.extension() == Some(extension.as_ref()))
         };
         let mut files: Vec<_> = self.kinds().into_iter().flat_map(of_kind).collect();
         files.sort();
         files
     }
 
-    /// Returns how many vectors were clamped.
-    pub fn write(&self, name: &OsStr, results: &Results) -> Result<usize> {
-        let mut clamped = 0;
+    /// Whether one of the [`existing`](Self::existing) files is of a wanted kind.
+    pub fn wants(&self, name: &Path) -> bool {
+        self.kinds()
+            .into_iter()
+            .any(|(subfolder, _, wanted)| wanted && name.parent() == Some(subfolder.as_ref()))
+    }
+
+    /// Writes the results that are not there yet. Returns how many vectors were clamped.
+    pub fn write(&self, files: &OutputFolder, name: &OsStr, results: &Results) -> Result<usize> {
+        let missing = |subfolder: &str, extension| {
+            let name = file_in(subfolder.as_ref(), name, extension);
+            (!files.lists(&name) || !self.folder.join(&name).is_file()).then_some(name)
+        };
         for (subfolder, picture) in [(OCCLUSION, &results.occlusion), (CONFIDENCE, &results.confidence)] {
-            if let Some(picture) = picture {
-                io::write_picture(file_in(&self.folder.join(subfolder), name, "png"), picture.view())?;
+            if let (Some(picture), Some(name)) = (picture, missing(subfolder, "png")) {
+                files.write_picture(name, picture.view())?;
             }
         }
-        if let Some(backward) = &results.backward {
-            let path = file_in(&self.folder.join(BACKWARD), name, self.format.name());
-            clamped += io::write_flow(path, backward)?.clamped;
+        let mut clamped = 0;
+        for (subfolder, flow) in [(BACKWARD, results.backward.as_ref()), ("", Some(&results.flow))] {
+            if let (Some(flow), Some(name)) = (flow, missing(subfolder, self.format.name())) {
+                clamped += files.write_flow(name, flow)?.clamped;
+            }
         }
-        Ok(clamped + io::write_flow(self.flow_path(name), &results.flow)?.clamped)
+        Ok(clamped)
     }
 }
 
 /// Unlike `with_extension`, this keeps the dots of a name such as `1305031102.175304`.
 pub fn file_in(folder: &Path, name: &OsStr, extension: &str) -> PathBuf {
     folder.join([name, OsStr::new(extension)].join(OsStr::new(".")))
-}
-
-pub fn same_place(a: &Path, b: &Path) -> bool {
-    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
 }

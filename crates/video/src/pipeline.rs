@@ -12,7 +12,10 @@ use std::{
     time::Instant,
 };
 
-use pgmflow::{Estimator, Frame, io};
+use pgmflow::{
+    Estimator, Frame,
+    io::{self, support::OutputFolder},
+};
 
 use crate::{
     Error, Job, Progress, Summary,
@@ -44,6 +47,7 @@ pub fn run(
     job: &Job,
     clip: &Clip,
     plan: &Plan,
+    files: &OutputFolder,
     estimator: &mut Estimator,
     report: &mut dyn FnMut(Progress) -> Result<()>,
 ) -> Result<Summary> {
@@ -51,7 +55,7 @@ pub fn run(
         let (pair_sender, pairs) = sync_channel(QUEUE_LENGTH);
         let (result_sender, results) = sync_channel(QUEUE_LENGTH);
         let reader = scope.spawn(move || read(job, clip, plan, &pair_sender));
-        let writer = scope.spawn(move || write(&job.output, &results));
+        let writer = scope.spawn(move || write(&job.output, files, &results));
 
         let mut summary = Summary::default();
         for (done, pair) in (1..).zip(pairs) {
@@ -157,6 +161,6 @@ fn estimate(
     })
 }
 
-fn write(output: &Output, queue: &Receiver<(OsString, Results)>) -> Result<usize> {
-    queue.iter().map(|(name, results)| output.write(&name, &results)).sum()
+fn write(output: &Output, files: &OutputFolder, queue: &Receiver<(OsString, Results)>) -> Result<usize> {
+    queue.iter().map(|(name, results)| output.write(files, &name, &results)).sum()
 }

@@ -1,13 +1,11 @@
 //! What the results in an output folder were made from.
 
-use std::{
-    collections::HashMap,
-    fs::{self, File},
-    io::{ErrorKind, Read, Seek, SeekFrom},
-    path::Path,
-};
+use std::{collections::HashMap, fs, io::ErrorKind, path::Path};
 
-use pgmflow::{Config, io};
+use pgmflow::{
+    Config,
+    io::{self, support::fingerprint},
+};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -127,19 +125,4 @@ impl Settings {
         }
         find("", &serde_json::json!(self), &serde_json::json!(new))
     }
-}
-
-/// The length and a checksum of samples spread over the file: enough to tell clips apart, without
-/// every shard reading all of a long one.
-fn fingerprint(path: &Path) -> std::io::Result<String> {
-    const SAMPLES: u64 = 4;
-    const SAMPLE_BYTES: u64 = 4096;
-    let mut file = File::open(path)?;
-    let length = file.metadata()?.len();
-    let mut bytes = Vec::with_capacity((SAMPLES * SAMPLE_BYTES) as usize);
-    for sample in 0..SAMPLES {
-        file.seek(SeekFrom::Start(length.saturating_sub(SAMPLE_BYTES) * sample / (SAMPLES - 1)))?;
-        file.by_ref().take(SAMPLE_BYTES).read_to_end(&mut bytes)?;
-    }
-    Ok(format!("{length}-{:08x}", crc32fast::hash(&bytes)))
 }

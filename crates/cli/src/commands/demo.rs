@@ -1,7 +1,14 @@
-use std::{fs, path::PathBuf};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use pgmflow::{Estimator, Frame, io, metrics};
+use anyhow::Result;
+use pgmflow::{
+    Estimator, Frame,
+    io::{
+        self,
+        support::{Guard, OutputFolder},
+    },
+    metrics,
+};
 use pgmflow_scenes::Scene;
 use rayon::prelude::*;
 
@@ -12,6 +19,8 @@ use crate::{
 };
 
 const SIZE: (usize, usize) = (960, 540);
+const FILES: [&str; 7] =
+    ["first.png", "second.png", "flow.flo", "truth.flo", "flow.png", "truth.png", "error.png"];
 
 /// Render a scene with exact truth, estimate its flow, score it and draw it
 #[derive(clap::Args)]
@@ -35,8 +44,11 @@ impl Args {
     }
 
     fn demonstrate(&self, mut estimator: Estimator) -> Result<Report> {
-        let folder = &self.output;
-        fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
+        let folder = OutputFolder::open(&Guard::new(&self.method.settings.config), &self.output, "demo")?;
+        let (frames, frame_name) =
+            (0..self.clip.unwrap_or(0), |t| Path::new("clip").join(format!("{t:03}.png")));
+        folder.check_all(FILES)?;
+        folder.check_all(frames.clone().map(frame_name))?;
         let scene = Scene::demo(SIZE.0, SIZE.1);
         let (first, second) = rayon::join(|| Frame::new(scene.frame(0)), || Frame::new(scene.frame(1)));
         let (first, second, truth) = (first?, second?, scene.flow(0));
@@ -44,21 +56,18 @@ impl Args {
         let flow = estimator.estimate(first.view(), second.view())?;
         let score = metrics::score(&flow, &truth)?.into();
 
-        io::write_frame(folder.join("first.png"), first.view())?;
-        io::write_frame(folder.join("second.png"), second.view())?;
-        io::write_flow(folder.join("flow.flo"), &flow)?;
-        io::write_flow(folder.join("truth.flo"), &truth)?;
+        folder.write_frame("first.png", first.view())?;
+        folder.write_frame("second.png", second.view())?;
+        folder.write_flow("flow.flo", &flow)?;
+        folder.write_flow("truth.flo", &truth)?;
         let scale = io::auto_scale(&truth);
-        io::write_picture(folder.join("flow.png"), io::color_flow(&flow, scale).view())?;
-        io::write_picture(folder.join("truth.png"), io::color_flow(&truth, scale).view())?;
-        scores::write_error_map(&folder.join("error.png"), &flow, &truth)?;
-
-        if let Some(frames) = self.clip {
-            let folder = folder.join("clip");
-            fs::create_dir_all(&folder).with_context(|| folder.display().to_string())?;
-            let render = |t| io::write_picture(folder.join(format!("{t:03}.png")), scene.frame(t).view());
-            (0..frames).into_par_iter().try_for_each(render)?;
-        }
+        folder.write_picture("flow.png", io::color_flow(&flow, scale).view())?;
+        folder.write_picture("truth.png", io::color_flow(&truth, scale).view())?;
+        folder.write_picture("error.png", scores::error_picture(&flow, &truth)?.view())?;
+        frames
+            .into_par_iter()
+            .try_for_each(|t| folder.write_picture(frame_name(t), scene.frame(t).view()))?;
+        folder.tidy()?;
 
         let mut json = self.method.describe(SIZE, estimator.timings());
         scores::add_figures(&mut json, &score);
@@ -70,7 +79,7 @@ impl Args {
             self.method.settings.preset,
             milliseconds(estimator.timings()),
             scores::figures(&score),
-            folder.display(),
+            self.output.display(),
         );
         Ok(Report::result(json, text))
     }

@@ -5,7 +5,14 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use pgmflow::{io, metrics};
+use pgmflow::{
+    Plane,
+    io::{
+        self,
+        support::{Guard, OutputFolder},
+    },
+    metrics,
+};
 use serde_json::json;
 
 use crate::{
@@ -13,7 +20,7 @@ use crate::{
     console::Report,
     files,
     flow_folder::flow_files,
-    scores::{Scored, add_figures, figures, write_error_map},
+    scores::{Scored, add_figures, error_picture, figures},
 };
 
 /// Score flow against the truth: two files, or two folders
@@ -63,7 +70,10 @@ impl Args {
             io::support::check_picture_name(path).map_err(|error| Usage(error.to_string()))?;
         }
         files::check_outputs(&[Some(&self.estimate), Some(&self.truth)], &[self.error_map.as_ref()])?;
-        let score = self.score(&self.estimate, &self.truth, self.error_map.as_deref())?;
+        let (score, picture) = self.score(&self.estimate, &self.truth)?;
+        if let Some((path, picture)) = self.error_map.as_ref().zip(picture) {
+            io::write_picture(path, picture.view())?;
+        }
         let mut json = json!({});
         add_figures(&mut json, &score);
         Ok(Report::result(json, figures(&score)))
@@ -83,17 +93,21 @@ impl Args {
             let (truth, missing, all) = (truth.display(), missing.len(), truths.len());
             bail!("{truth}: has no estimate, like {missing} of {all} in all; --partial scores the rest");
         }
-        if let Some(folder) = &self.error_map {
-            fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
+        let guard = Guard::new(estimates.values().chain(truths.values()));
+        let maps =
+            self.error_map.as_ref().map(|path| OutputFolder::open(&guard, path, "errors")).transpose()?;
+        if let Some(maps) = &maps {
+            maps.check_all(paired.iter().map(|(name, _)| map_name(name)))?;
         }
 
         let (mut scores, mut rows, mut text) = (Vec::new(), Vec::new(), String::new());
         let name_width =
             paired.iter().map(|(name, _)| name.to_string_lossy().chars().count()).max().unwrap_or(0);
         for (name, truth) in paired {
-            let error_map = self.error_map.as_ref().map(|folder| error_map_in(folder, name)).transpose()?;
-            files::check_outputs(&[estimates.get(name), Some(truth)], &[error_map.as_ref()])?;
-            let score = self.score(&estimates[name], truth, error_map.as_deref())?;
+            let (score, picture) = self.score(&estimates[name], truth)?;
+            if let Some((maps, picture)) = maps.as_ref().zip(picture) {
+                maps.write_picture(map_name(name), picture.view())?;
+            }
             let name = name.to_string_lossy();
             let errors = score.errors;
             let (aee, aae, out, fl) = (errors.aee(), errors.aae(), errors.out(), errors.fl());
@@ -105,6 +119,7 @@ impl Args {
             rows.push(row);
             scores.push(score);
         }
+        maps.as_ref().map(OutputFolder::tidy).transpose()?;
         let pooled = scores.into_iter().reduce(Add::add).context("nothing was scored")?;
         text += &format!("\n{} of {} files, pixels pooled:\n{}", rows.len(), truths.len(), figures(&pooled));
         let mut json = json!({ "files": rows, "missing": missing.len() });
@@ -112,7 +127,8 @@ impl Args {
         Ok(Report::result(json, text))
     }
 
-    fn score(&self, estimate_path: &Path, truth_path: &Path, error_map: Option<&Path>) -> Result<Scored> {
+    /// With the error map, if one is wanted.
+    fn score(&self, estimate_path: &Path, truth_path: &Path) -> Result<(Scored, Option<Plane<u8>>)> {
         let (mut estimate, truth) = (io::read_flow(estimate_path)?, io::read_flow(truth_path)?);
         files::check_same_size((estimate_path, estimate.size()), (truth_path, truth.size()))?;
         let pair = || format!("{} against {}", estimate_path.display(), truth_path.display());
@@ -121,17 +137,12 @@ impl Args {
             metrics::fill_holes(&mut estimate);
             scored.errors = metrics::score(&estimate, &truth).with_context(pair)?;
         }
-        if let Some(path) = error_map {
-            write_error_map(path, &estimate, &truth)?;
-        }
-        Ok(scored)
+        Ok((scored, self.error_map.as_ref().map(|_| error_picture(&estimate, &truth)).transpose()?))
     }
 }
 
-fn error_map_in(folder: &Path, name: &Path) -> Result<PathBuf> {
-    let mut path = folder.join(name);
-    path.as_mut_os_string().push(".png");
-    let folder = path.parent().unwrap_or(folder);
-    fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
-    Ok(path)
+fn map_name(flow: &Path) -> PathBuf {
+    let mut name = flow.to_owned();
+    name.as_mut_os_string().push(".png");
+    name
 }

@@ -70,7 +70,7 @@ pub struct Args {
     #[arg(long, value_name = "PIXELS", requires = "color", value_parser = positive)]
     max: Option<f32>,
 
-    /// Delete results in DIR that were made from other frames or with other settings
+    /// Delete pgmflow's own results in DIR that were made from other frames or with other settings
     #[arg(long)]
     overwrite: bool,
 
@@ -86,6 +86,8 @@ fn frame_range(text: &str) -> Result<Range<usize>, &'static str> {
 
 impl Args {
     pub fn run(&self) -> Result<Report> {
+        let replaced_video = self.color.as_ref().filter(|path| path.is_file());
+        files::check_outputs(&[self.method.settings.config.as_ref()], &[replaced_video])?;
         let mut job = Job::new(&self.input, &self.output)
             .with_format(self.format)
             .with_frames(self.frames.clone().unwrap_or(0..usize::MAX))

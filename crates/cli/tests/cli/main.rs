@@ -4,6 +4,7 @@ mod ffmpeg;
 mod flow_files;
 mod folders;
 mod frames;
+mod guard;
 mod guide;
 mod manners;
 mod matches;

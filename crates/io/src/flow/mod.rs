@@ -103,16 +103,18 @@ pub fn read_flow(path: impl AsRef<Path>) -> Result<FlowField> {
 /// Writes a flow file in the [`FlowFormat`] that its extension names, with unknown pixels marked.
 pub fn write_flow(path: impl AsRef<Path>, flow: &FlowField) -> Result<Written> {
     let format = FlowFormat::from_path(&path)?;
-    write_with(path.as_ref(), |out| {
-        pgmflow_core::limits::check_size(flow.width(), flow.height())?;
-        match format {
-            FlowFormat::Flo => flo::write(out, flow)?,
-            FlowFormat::Npy => npy::write(out, flow)?,
-            FlowFormat::Pfm => pfm::write(out, flow)?,
-            FlowFormat::Png => return kitti::write(out, flow),
-        }
-        Ok(Written::default())
-    })
+    write_with(path.as_ref(), |out| encode(out, flow, format))
+}
+
+pub(crate) fn encode(out: &mut dyn std::io::Write, flow: &FlowField, format: FlowFormat) -> Result<Written> {
+    pgmflow_core::limits::check_size(flow.width(), flow.height())?;
+    match format {
+        FlowFormat::Flo => flo::write(out, flow)?,
+        FlowFormat::Npy => npy::write(out, flow)?,
+        FlowFormat::Pfm => pfm::write(out, flow)?,
+        FlowFormat::Png => return kitti::write(out, flow),
+    }
+    Ok(Written::default())
 }
 
 /// Middlebury's mark for unknown flow, which scripts carry into the other formats unchanged.

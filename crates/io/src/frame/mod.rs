@@ -10,8 +10,8 @@ use pgmflow_core::{FrameView, Plane, Samples, View};
 
 pub(crate) use read::decode;
 pub use read::{is_picture, read_frame, read_mask};
-pub(crate) use write::encode;
 pub use write::{check_picture_name, encode_png, write_frame, write_picture};
+pub(crate) use write::{encode, encode_as};
 
 use crate::error::{Error, ErrorKind};
 

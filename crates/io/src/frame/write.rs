@@ -16,7 +16,12 @@ use crate::{
 /// `webp` or `exr`. Samples keep their type if the format has it, and get its nearest otherwise.
 pub fn write_frame(path: impl AsRef<Path>, frame: FrameView) -> Result<()> {
     let path = path.as_ref();
-    write_file(path, &about(path, |path| encode(frame, format_of(path)?))?)
+    write_file(path, &about(path, |path| encode_as(path, frame))?)
+}
+
+/// The bytes that [`write_frame`] gives a file of this name.
+pub(crate) fn encode_as(name: &Path, frame: FrameView) -> Result<Vec<u8>> {
+    encode(frame, format_of(name)?)
 }
 
 /// [`write_frame`] for 8-bit pixels of 1 to 4 channels, such as a mask or a picture of flow.
