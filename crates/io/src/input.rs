@@ -30,12 +30,16 @@ impl Input {
             return Ok(Self { reader, length: metadata.len() });
         }
         let mut bytes = Vec::new();
-        let length = file.by_ref().take(MAX_PIPE_BYTES).read_to_end(&mut bytes)? as u64;
+        file.by_ref().take(MAX_PIPE_BYTES).read_to_end(&mut bytes)?;
         if file.read(&mut [0])? > 0 {
             let cause = format!("is past the limit of {MAX_PIPE_BYTES} bytes from a pipe");
             return Err(Error::new(ErrorKind::TooLarge, cause));
         }
-        Ok(Self { reader: Box::new(Cursor::new(bytes)), length })
+        Ok(Self::from_bytes(bytes))
+    }
+
+    pub fn from_bytes(bytes: Vec<u8>) -> Self {
+        Self { length: bytes.len() as u64, reader: Box::new(Cursor::new(bytes)) }
     }
 
     /// The first bytes, by which formats are told apart. The position is the start again afterwards.

@@ -1,6 +1,6 @@
 use pgmflow_core::{ChannelOrder, FlowField, FrameView, Plane};
 
-use super::blend;
+use super::blend::blend;
 use crate::{
     error::{Error, Result},
     frame::to_visible_bytes,

@@ -1,7 +1,7 @@
 use font8x8::legacy::BASIC_LEGACY;
 use pgmflow_core::{Plane, View};
 
-use super::{blend, color::color};
+use super::{blend::blend, color::color};
 
 /// The panel, in units that grow with the picture.
 const PANEL_WIDTH: usize = 88;

@@ -1,4 +1,5 @@
 mod arrows;
+mod blend;
 mod color;
 mod legend;
 mod maps;
@@ -7,13 +8,3 @@ pub use arrows::draw_arrows;
 pub use color::{auto_scale, color_flow};
 pub use legend::add_legend;
 pub use maps::{color_error, grey_picture};
-use pgmflow_core::Plane;
-
-/// Mixes `color` into a pixel of an RGB picture by `opacity`. Pixels outside it are skipped.
-fn blend(picture: &mut Plane<u8>, x: usize, y: usize, color: [u8; 3], opacity: f32) {
-    if x < picture.width() && y < picture.height() {
-        for (old, new) in picture.row_mut(y)[3 * x..].iter_mut().zip(color) {
-            *old = (f32::from(*old) + (f32::from(new) - f32::from(*old)) * opacity + 0.5) as u8;
-        }
-    }
-}

@@ -10,7 +10,7 @@ use zune_jpeg::{
     zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions},
 };
 
-use super::read::check_claim;
+use super::refusal::check_claim;
 use crate::{
     error::{Error, Result},
     input::Input,

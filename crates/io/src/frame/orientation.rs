@@ -1,7 +1,7 @@
 use image::{ImageDecoder, metadata::Orientation};
 use pgmflow_core::{Frame, Sample, Samples, View};
 
-use super::read::frame_of;
+use super::samples::frame_of;
 use crate::error::Result;
 
 /// The EXIF orientation that a decoder knows of before it has read the pixels.

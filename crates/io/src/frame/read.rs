@@ -3,12 +3,14 @@ use std::{
     path::Path,
 };
 
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits};
-use pgmflow_core::{Frame, Plane, Sample, Samples, limits};
+use image::{ImageFormat, ImageReader};
+use pgmflow_core::{Frame, Plane, Samples};
 
 use super::{
-    brightness, color_channels, image_error,
+    common::decode_with_image,
     orientation::{self, upright},
+    refusal::image_error,
+    samples::{brightness, color_channels},
 };
 use crate::{
     error::{Error, Result, about},
@@ -75,71 +77,12 @@ fn decode_by_format(input: &mut Input) -> Result<Frame> {
             super::complete::check_webp(input)?;
             decode_with_image(input, ImageFormat::WebP)?
         }
-        ImageFormat::Tiff => super::tiff::decode(input, |input| decode_with_image(input, ImageFormat::Tiff))?,
-        ImageFormat::OpenExr => match super::exr::decode_if_grey(input)? {
-            Some(frame) => frame,
-            None => decode_with_image(input, ImageFormat::OpenExr)?,
-        },
+        ImageFormat::Tiff => super::tiff::decode(input)?,
+        ImageFormat::OpenExr => super::exr::decode(input)?,
         format => decode_with_image(input, format)?,
     };
     check_finite(&frame)?;
     Ok(frame)
-}
-
-fn decode_with_image(input: &mut Input, format: ImageFormat) -> Result<Frame> {
-    let mut reader = ImageReader::with_format(&mut input.reader, format);
-    if format == ImageFormat::Tiff {
-        // Only this decoder counts the pixels against the allowance, whose default would refuse 8K floats.
-        let mut allowed = Limits::no_limits();
-        allowed.max_alloc = Some(2 * 16 * limits::MAX_PIXELS as u64);
-        reader.limits(allowed);
-    }
-    let mut decoder = reader.into_decoder().map_err(image_error)?;
-    let (width, height) = decoder.dimensions();
-    check_claim(width as usize, height as usize, format, input.length)?;
-    // Damaged metadata does not spoil the pixels. That of a PNG is read with its chunks.
-    let orientation = if format == ImageFormat::Png { None } else { orientation::stated_by(&mut decoder) };
-    upright(into_frame(DynamicImage::from_decoder(decoder).map_err(image_error)?)?, orientation.unwrap_or(1))
-}
-
-/// Refuses a size that is past the limits, or more than the format's best compression fits in the file.
-pub(super) fn check_claim(width: usize, height: usize, format: ImageFormat, length: u64) -> Result<()> {
-    limits::check_size(width, height)?;
-    let most_pixels_a_byte = match format {
-        ImageFormat::Pnm => 8,
-        // A bit for each block of 8 x 8.
-        ImageFormat::Jpeg => 512,
-        // Deflate reaches 1032 to 1.
-        ImageFormat::Png => 8 * 1032,
-        // These have codes for "the rest is the same".
-        _ => u64::MAX,
-    };
-    if (width * height) as u64 > length.saturating_mul(most_pixels_a_byte) {
-        let cause = format!("the file is truncated: {length} bytes cannot hold {width} x {height} pixels");
-        return Err(Error::invalid(cause));
-    }
-    Ok(())
-}
-
-pub(super) fn frame_of<T: Sample>(samples: Vec<T>, [width, height, channels]: [usize; 3]) -> Result<Frame> {
-    Ok(Frame::new(Plane::from_vec(samples, width, height, channels)?)?)
-}
-
-fn into_frame(picture: DynamicImage) -> Result<Frame> {
-    let shape = [picture.width(), picture.height(), picture.color().channel_count().into()];
-    let shape = shape.map(|length| length as usize);
-    match picture {
-        DynamicImage::ImageLuma8(buffer) => frame_of(buffer.into_raw(), shape),
-        DynamicImage::ImageLumaA8(buffer) => frame_of(buffer.into_raw(), shape),
-        DynamicImage::ImageRgb8(buffer) => frame_of(buffer.into_raw(), shape),
-        DynamicImage::ImageRgba8(buffer) => frame_of(buffer.into_raw(), shape),
-        DynamicImage::ImageLuma16(buffer) => frame_of(buffer.into_raw(), shape),
-        DynamicImage::ImageLumaA16(buffer) => frame_of(buffer.into_raw(), shape),
-        DynamicImage::ImageRgb16(buffer) => frame_of(buffer.into_raw(), shape),
-        DynamicImage::ImageRgba16(buffer) => frame_of(buffer.into_raw(), shape),
-        DynamicImage::ImageRgb32F(buffer) => frame_of(buffer.into_raw(), shape),
-        other => frame_of(other.into_rgba32f().into_raw(), [shape[0], shape[1], 4]),
-    }
 }
 
 fn check_finite(frame: &Frame) -> Result<()> {

@@ -6,7 +6,10 @@ use image::{
 };
 use pgmflow_core::{ChannelOrder, FrameView, Plane, Samples, View};
 
-use super::{color_channels, image_error, map_samples, white};
+use super::{
+    refusal::image_error,
+    samples::{color_channels, map_samples, to_bytes, white},
+};
 use crate::{
     atomic::write_file,
     error::{Error, Result, about},
@@ -70,7 +73,7 @@ pub(crate) fn encode(frame: FrameView, format: ImageFormat) -> Result<Vec<u8>> {
     let (order, white) = (frame.order(), white(frame));
     let (samples, colors) = match (frame.samples(), sample_bytes) {
         (_, 1) => (
-            pack(super::to_bytes(frame).view(), channels, order, u8::to_ne_bytes),
+            pack(to_bytes(frame).view(), channels, order, u8::to_ne_bytes),
             [C::L8, C::La8, C::Rgb8, C::Rgba8],
         ),
         (_, 2) => {

@@ -3,7 +3,9 @@
 mod atomic;
 mod draw;
 mod edges;
+mod exr_layers;
 mod flows;
 mod frames;
 mod matches;
 mod support;
+mod tiff_lzw;

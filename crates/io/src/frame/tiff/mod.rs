@@ -1,34 +1,47 @@
 //! The TIFF files that `image` refuses or misreads: grey floats, doubles, signed and 32-bit integers, grey
 //! with alpha, palettes, YCbCr, tiled planes and BigTIFF. Scientific tools write these every day.
 
-mod retag;
+mod decoder;
+mod lzw;
+mod page;
 mod ycbcr;
 
 use std::io::{Read, Seek};
 
+use image::ImageFormat;
 use pgmflow_core::{Frame, limits};
 use tiff::{
-    ColorType, TiffError, TiffUnsupportedError,
-    decoder::{ChunkType, Decoder, DecodingResult, Limits},
+    ColorType,
+    decoder::{Decoder, DecodingResult},
     tags::{PhotometricInterpretation, Tag},
 };
 
-use super::{orientation::upright, read::frame_of};
+use self::{
+    decoder::{GREY, chunk_tags, error, open},
+    page::retagged,
+};
+use super::{common::decode_with_image, orientation::upright, samples::frame_of};
 use crate::{
     error::{Error, ErrorKind, Result},
     input::Input,
 };
-use retag::retagged;
 
-/// The photometric interpretation in which black is zero.
-const GREY: u32 = 1;
-
-/// Reads a TIFF with `common` where that can, and by itself otherwise.
-pub fn decode(input: &mut Input, common: impl FnOnce(&mut Input) -> Result<Frame>) -> Result<Frame> {
+/// Reads the first page.
+pub fn decode(input: &mut Input) -> Result<Frame> {
     check_complete(input)?;
+    let expanded = lzw::expand(&mut open(&mut input.reader)?)?;
+    input.reader.rewind()?;
+    match expanded {
+        Some(page) => decode_page(&mut Input::from_bytes(page.into_bytes())),
+        None => decode_page(input),
+    }
+}
+
+/// With `image` where that can, and by itself otherwise.
+fn decode_page(input: &mut Input) -> Result<Frame> {
     let is_common = !misleads_image(&mut open(&mut input.reader)?);
     input.reader.rewind()?;
-    match is_common.then(|| common(input)) {
+    match is_common.then(|| decode_with_image(input, ImageFormat::Tiff)) {
         Some(Err(refusal)) if refusal.kind() == ErrorKind::Unsupported => {
             if has_common_colors(input)? {
                 Err(refusal)
@@ -46,10 +59,7 @@ fn check_complete(input: &mut Input) -> Result<()> {
     let mut decoder = open(&mut input.reader)?;
     let (width, height) = decoder.dimensions().map_err(error)?;
     limits::check_size(width as usize, height as usize)?;
-    let (offsets, lengths) = match decoder.get_chunk_type() {
-        ChunkType::Strip => (Tag::StripOffsets, Tag::StripByteCounts),
-        ChunkType::Tile => (Tag::TileOffsets, Tag::TileByteCounts),
-    };
+    let [offsets, lengths] = chunk_tags(&decoder);
     let (offsets, lengths) =
         (decoder.get_tag_u64_vec(offsets).map_err(error)?, decoder.get_tag_u64_vec(lengths).map_err(error)?);
     let is_cut =
@@ -106,27 +116,6 @@ fn padded_height(decoder: &mut Decoder<impl Read + Seek>) -> Option<u32> {
         && decoder.get_tag_u32(Tag::SamplesPerPixel).ok()? > 1;
     let padded = height.checked_next_multiple_of(decoder.get_tag_u32(Tag::TileLength).ok()?)?;
     (in_planes && padded != height).then_some(padded)
-}
-
-fn open<R: Read + Seek>(reader: R) -> Result<Decoder<R>> {
-    let mut limits = Limits::default();
-    limits.decoding_buffer_size = 1 << 30;
-    limits.intermediate_buffer_size = 1 << 30;
-    Ok(Decoder::new(reader).map_err(error)?.with_limits(limits))
-}
-
-fn error(error: TiffError) -> Error {
-    match error {
-        TiffError::IoError(error) => error.into(),
-        TiffError::UnsupportedError(TiffUnsupportedError::UnknownInterpretation) => Error::unsupported(
-            "this TIFF's colour space is not supported; if it is the LogLuv in which older OpenCV saves \
-             colour floats, give imwrite [IMWRITE_TIFF_COMPRESSION, 1]",
-        ),
-        TiffError::UnsupportedError(error) => {
-            Error::unsupported(format!("this kind of TIFF is not supported: {error}"))
-        }
-        error => Error::invalid(format!("the picture is damaged or truncated ({error})")),
-    }
 }
 
 /// Keeps the first `rows`.

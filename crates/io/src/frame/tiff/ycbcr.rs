@@ -8,10 +8,13 @@ use tiff::{
     tags::{CompressionMethod, Tag},
 };
 
-use super::{GREY, error, retag::retagged};
+use super::{
+    decoder::{GREY, error},
+    page::retagged,
+};
 use crate::{
     error::{Error, Result},
-    frame::read::frame_of,
+    frame::samples::frame_of,
 };
 
 const REFERENCE_BLACK_WHITE: Tag = Tag::Unknown(532);

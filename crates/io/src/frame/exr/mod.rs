@@ -1,0 +1,15 @@
+//! EXR files as renderers and compositors write them: grey or in layers, and with their pixels in a
+//! window of their own. `image` reads only channels that are named `R`, `G` and `B`.
+
+mod layers;
+mod pixels;
+
+use pgmflow_core::Frame;
+
+use crate::{error::Result, input::Input};
+
+pub fn decode(input: &mut Input) -> Result<Frame> {
+    let headers = pixels::read_headers(input)?;
+    let (part, channels) = layers::picture(&headers)?;
+    Ok(Frame::new(pixels::read_channels(input, part, &channels)?)?)
+}
