@@ -68,7 +68,7 @@ pub fn write_flow(path: &Path, flow: &FlowField) -> Result<usize> {
 pub fn warn_of_clamped(path: &Path, clamped: usize) {
     if clamped > 0 {
         console::warn(format_args!(
-            "{}: {clamped} vectors were clamped to KITTI's range of 512 px; .flo, .npy and .pfm keep them",
+            "{}: {clamped} vectors were clamped to the PNG's range, which is 512 px for KITTI; .flo, .npy and .pfm keep them",
             path.display()
         ));
     }

@@ -6,6 +6,7 @@ mod files;
 mod flow_folder;
 mod options;
 mod scores;
+mod units;
 
 use std::process::ExitCode;
 

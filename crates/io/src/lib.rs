@@ -34,13 +34,17 @@ mod output_folder;
 mod system;
 mod table;
 mod text;
+mod units;
 
 pub use draw::{add_legend, auto_scale, color_error, color_flow, draw_arrows, grey_picture};
 pub use edges::read_edges;
 pub use error::{Error, ErrorKind};
-pub use flow::{FlowFormat, Written, read_flow, write_flow};
+pub use flow::{
+    FlowFormat, Written, read_flow, read_flow_with_png_steps, write_flow, write_flow_with_png_steps,
+};
 pub use frame::{read_frame, read_mask, write_frame, write_picture};
 pub use matches::{read_matches, read_points, write_matches};
+pub use units::Units;
 
 /// What pgmflow's own programs share. Not part of the public API: it may change in any release.
 #[doc(hidden)]

@@ -1,5 +1,6 @@
 use std::{
     fs,
+    num::NonZeroU16,
     ops::Add,
     path::{Path, PathBuf},
 };
@@ -21,6 +22,7 @@ use crate::{
     files,
     flow_folder::flow_files,
     scores::{Scored, add_figures, error_picture, figures},
+    units::FlowUnits,
 };
 
 /// Score flow against the truth: two files, or two folders
@@ -47,6 +49,13 @@ pub struct Args {
     /// Score a folder even if some true flow has no estimate
     #[arg(long)]
     partial: bool,
+
+    /// --png-steps for the truth alone
+    #[arg(long, value_name = "N")]
+    truth_png_steps: Option<NonZeroU16>,
+
+    #[command(flatten)]
+    units: FlowUnits,
 }
 
 impl Args {
@@ -129,7 +138,9 @@ impl Args {
 
     /// With the error map, if one is wanted.
     fn score(&self, estimate_path: &Path, truth_path: &Path) -> Result<(Scored, Option<Plane<u8>>)> {
-        let (mut estimate, truth) = (io::read_flow(estimate_path)?, io::read_flow(truth_path)?);
+        let mut estimate = self.units.read(estimate_path)?;
+        let truth =
+            io::read_flow_with_png_steps(truth_path, self.truth_png_steps.unwrap_or(self.units.png_steps))?;
         files::check_same_size((estimate_path, estimate.size()), (truth_path, truth.size()))?;
         let pair = || format!("{} against {}", estimate_path.display(), truth_path.display());
         let mut scored = Scored::from(metrics::score(&estimate, &truth).with_context(pair)?);

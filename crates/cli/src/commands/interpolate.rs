@@ -10,6 +10,7 @@ use crate::{
     console::{self, Report},
     files::{self, Pair},
     options::{Method, milliseconds},
+    units::PointUnits,
 };
 
 /// Turn sparse matches, from any program, into dense flow
@@ -35,6 +36,9 @@ pub struct Args {
     no_refine: bool,
 
     #[command(flatten)]
+    units: PointUnits,
+
+    #[command(flatten)]
     method: Method,
 }
 
@@ -58,6 +62,10 @@ impl Args {
         }
 
         let (file, matches) = (self.matches.display(), io::read_matches(&self.matches)?);
+        let points: Vec<_> = matches.iter().flat_map(|pair| [pair.first(), pair.second()]).collect();
+        let units = self.units.of(&self.matches, &points, first.size())?;
+        let matches: Vec<_> =
+            matches.into_iter().map(|pair| units.match_to_pixels(pair, first.size())).collect();
         let (all, usable) =
             (matches.len(), matches.iter().filter(|pair| pair.is_inside(width, height)).count());
         let unusable = format!("not finite or outside the frames of {width} x {height}");

@@ -4,7 +4,10 @@ use anyhow::Result;
 use pgmflow::{FlowField, io};
 use serde_json::json;
 
-use crate::console::{self, Report, number};
+use crate::{
+    console::{self, Report, number},
+    units::{FlowUnits, PointUnits},
+};
 
 /// Print the flow at sub-pixel points, as `x y u v`
 ///
@@ -23,6 +26,12 @@ pub struct Args {
     /// A point; may be repeated
     #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true)]
     at: Vec<[f32; 2]>,
+
+    #[command(flatten)]
+    point_units: PointUnits,
+
+    #[command(flatten)]
+    units: FlowUnits,
 }
 
 fn point(text: &str) -> Result<[f32; 2], &'static str> {
@@ -32,13 +41,14 @@ fn point(text: &str) -> Result<[f32; 2], &'static str> {
 
 impl Args {
     pub fn run(&self) -> Result<Report> {
-        let flow = io::read_flow(&self.flow)?;
+        let flow = self.units.read(&self.flow)?;
         let mut points = self.points.as_ref().map(io::read_points).transpose()?.unwrap_or_default();
+        let units = self.point_units.of(self.points.as_ref().unwrap_or(&self.flow), &points, flow.size())?;
         points.extend(&self.at);
 
         let (mut rows, mut text, mut unknown) = (Vec::new(), String::new(), 0);
         for &[x, y] in &points {
-            let vector = pgmflow::sample(&flow, [x, y]);
+            let vector = pgmflow::sample(&flow, units.point_to_pixels([x, y], flow.size()));
             unknown += usize::from(vector.is_none());
             let [u, v] = vector.unwrap_or(FlowField::UNKNOWN);
             text += &format!("{x} {y} {u} {v}\n");

@@ -8,6 +8,7 @@ use crate::{
     console::{self, Report},
     files,
     options::{from_one_to, positive},
+    units::FlowUnits,
 };
 
 /// Draw flow in the Middlebury colours, or as arrows over a frame
@@ -38,12 +39,15 @@ pub struct Args {
     /// The distance between arrows [default: a 40th of the longer side, and at least 12]
     #[arg(long, value_name = "PIXELS", requires = "arrows", value_parser = from_one_to(32_000))]
     spacing: Option<usize>,
+
+    #[command(flatten)]
+    units: FlowUnits,
 }
 
 impl Args {
     pub fn run(&self) -> Result<Report> {
         files::check_outputs(&[Some(&self.flow), self.arrows.as_ref()], &[Some(&self.output)])?;
-        let flow = io::read_flow(&self.flow)?;
+        let flow = self.units.read(&self.flow)?;
         if let Some(path) = &self.arrows {
             let frame = io::read_frame(path)?;
             files::check_same_size((&self.flow, flow.size()), (path, frame.size()))?;

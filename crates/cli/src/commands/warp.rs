@@ -4,7 +4,7 @@ use anyhow::Result;
 use pgmflow::io;
 use serde_json::json;
 
-use crate::{console::Report, files};
+use crate::{console::Report, files, units::FlowUnits};
 
 /// Rebuild the first frame from the second and the flow
 #[derive(clap::Args)]
@@ -23,6 +23,9 @@ pub struct Args {
     /// Also write a mask, white where the flow leaves the frame or is unknown
     #[arg(long, value_name = "PNG", value_parser = files::picture_name())]
     outside: Option<PathBuf>,
+
+    #[command(flatten)]
+    units: FlowUnits,
 }
 
 impl Args {
@@ -31,7 +34,7 @@ impl Args {
             &[Some(&self.second), Some(&self.flow)],
             &[Some(&self.output), self.outside.as_ref()],
         )?;
-        let (second, flow) = (io::read_frame(&self.second)?, io::read_flow(&self.flow)?);
+        let (second, flow) = (io::read_frame(&self.second)?, self.units.read(&self.flow)?);
         files::check_same_size((&self.second, second.size()), (&self.flow, flow.size()))?;
         let warped = pgmflow::warp(second.view(), &flow)?;
         if let Some(path) = &self.outside {

@@ -11,3 +11,4 @@ mod matches;
 mod support;
 #[cfg(target_os = "linux")]
 mod system;
+mod units;

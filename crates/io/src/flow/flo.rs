@@ -25,12 +25,12 @@ pub fn read(input: &mut Input) -> Result<FlowField> {
         return Err(Error::invalid(cause));
     }
     let mut flow = FlowField::new(width, height);
-    super::read_rows::<8>(input, flow.as_mut_slice().chunks_exact_mut(width), big_endian)?;
+    super::rows::read_rows::<8>(input, flow.as_mut_slice().chunks_exact_mut(width), big_endian)?;
     Ok(flow)
 }
 
 pub fn write(out: &mut dyn Write, flow: &FlowField) -> Result<()> {
     let size = [flow.width() as i32, flow.height() as i32].map(i32::to_le_bytes);
     out.write_all([*b"PIEH", size[0], size[1]].as_flattened())?;
-    super::write_rows::<8>(out, flow.as_slice().chunks_exact(flow.width()), [1e10; 2])
+    super::rows::write_rows::<8>(out, flow.as_slice().chunks_exact(flow.width()), [1e10; 2])
 }

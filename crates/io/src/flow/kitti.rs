@@ -1,20 +1,20 @@
 //! KITTI's 16-bit PNG: red and green hold `u` and `v` in fixed point, and blue says whether they are known.
 
-use std::io::Write;
+use std::{io::Write, num::NonZeroU16};
 
 use pgmflow_core::{FlowField, FrameView, Samples};
 
-use super::Written;
+use super::written::Written;
 use crate::{
     error::{Error, Result},
     frame,
     input::Input,
 };
 
-const STEPS_A_PIXEL: f32 = 64.0;
+pub const STEPS_A_PIXEL: NonZeroU16 = NonZeroU16::new(64).unwrap();
 const ZERO: f32 = 32768.0;
 
-pub fn read(input: &mut Input) -> Result<FlowField> {
+pub fn read(input: &mut Input, steps: NonZeroU16) -> Result<FlowField> {
     let picture = frame::decode(input)?;
     let Samples::U16(view) = picture.view().samples() else {
         return Err(Error::invalid("is an 8-bit PNG: a picture, not flow (KITTI flow has 16 bits)"));
@@ -31,19 +31,19 @@ pub fn read(input: &mut Input) -> Result<FlowField> {
         ));
     }
     Ok(FlowField::from_fn(view.width(), view.height(), |x, y| match *view.pixel(x, y) {
-        [u, v, 1..=u16::MAX, ..] => [u, v].map(|value| (f32::from(value) - ZERO) / STEPS_A_PIXEL),
+        [u, v, 1..=u16::MAX, ..] => [u, v].map(|value| (f32::from(value) - ZERO) / f32::from(steps.get())),
         _ => FlowField::UNKNOWN,
     }))
 }
 
-pub fn write(out: &mut dyn Write, flow: &FlowField) -> Result<Written> {
+pub fn write(out: &mut dyn Write, flow: &FlowField, steps: NonZeroU16) -> Result<Written> {
     let mut clamped = 0;
     let pixels = flow.as_slice().iter().map(|&vector| {
-        if !FlowField::is_known(super::or_unknown(vector, FlowField::UNKNOWN)) {
+        if !FlowField::is_known(super::rows::or_unknown(vector, FlowField::UNKNOWN)) {
             return [0; 3];
         }
         // In f64 the sum is exact, so the cast, which saturates, rounds to the nearest step.
-        let [u, v] = vector.map(|value| f64::from(value * STEPS_A_PIXEL) + f64::from(ZERO + 0.5));
+        let [u, v] = vector.map(|value| f64::from(value * f32::from(steps.get())) + f64::from(ZERO + 0.5));
         clamped += usize::from(u.min(v) < 0.0 || u.max(v) >= 65536.0);
         [u as u16, v as u16, 1]
     });

@@ -2,11 +2,15 @@ mod flo;
 mod kitti;
 mod npy;
 mod pfm;
+mod rows;
+mod written;
 
-use std::{fmt, path::Path, str::FromStr};
+use std::{fmt, num::NonZeroU16, path::Path, str::FromStr};
 
 use pgmflow_core::FlowField;
 
+use self::rows::or_unknown;
+pub use self::written::Written;
 use crate::{
     atomic::write_with,
     error::{Error, Result, about},
@@ -70,23 +74,21 @@ impl FromStr for FlowFormat {
     }
 }
 
-/// What a format could not keep of a flow field.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Written {
-    /// Vectors that were cut to the format's range.
-    pub clamped: usize,
-}
-
 /// Reads a flow file of any [`FlowFormat`], whatever its name. Pixels that the file marks as unknown
 /// become [`FlowField::UNKNOWN`].
 pub fn read_flow(path: impl AsRef<Path>) -> Result<FlowField> {
+    read_flow_with_png_steps(path, kitti::STEPS_A_PIXEL)
+}
+
+/// [`read_flow`] for a PNG with other than KITTI's 64 `steps` to a pixel, such as DSEC's 128. Nothing in
+/// the file tells them apart. The other formats hold pixels, and are read as ever.
+pub fn read_flow_with_png_steps(path: impl AsRef<Path>, steps: NonZeroU16) -> Result<FlowField> {
     about(path.as_ref(), |path| {
         let mut input = Input::open(path)?;
         let signature = input.signature()?;
         let mut flow = match signature.as_slice() {
             [b'P', b'I', b'E', b'H', ..] | [b'H', b'E', b'I', b'P', ..] => flo::read(&mut input),
-            [0x89, b'P', b'N', b'G', ..] => kitti::read(&mut input),
+            [0x89, b'P', b'N', b'G', ..] => kitti::read(&mut input, steps),
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::read(&mut input),
             [b'P', b'F' | b'f', ..] => pfm::read(&mut input),
             [b'P', b'K', 3, 4, ..] => {
@@ -102,59 +104,35 @@ pub fn read_flow(path: impl AsRef<Path>) -> Result<FlowField> {
 
 /// Writes a flow file in the [`FlowFormat`] that its extension names, with unknown pixels marked.
 pub fn write_flow(path: impl AsRef<Path>, flow: &FlowField) -> Result<Written> {
+    write_flow_with_png_steps(path, flow, kitti::STEPS_A_PIXEL)
+}
+
+/// [`write_flow`] with the `steps` of [`read_flow_with_png_steps`]. A PNG's range ends at 32768 steps.
+pub fn write_flow_with_png_steps(
+    path: impl AsRef<Path>,
+    flow: &FlowField,
+    steps: NonZeroU16,
+) -> Result<Written> {
     let format = FlowFormat::from_path(&path)?;
-    write_with(path.as_ref(), |out| encode(out, flow, format))
+    write_with(path.as_ref(), |out| encode_with_png_steps(out, flow, format, steps))
 }
 
 pub(crate) fn encode(out: &mut dyn std::io::Write, flow: &FlowField, format: FlowFormat) -> Result<Written> {
+    encode_with_png_steps(out, flow, format, kitti::STEPS_A_PIXEL)
+}
+
+fn encode_with_png_steps(
+    out: &mut dyn std::io::Write,
+    flow: &FlowField,
+    format: FlowFormat,
+    steps: NonZeroU16,
+) -> Result<Written> {
     pgmflow_core::limits::check_size(flow.width(), flow.height())?;
     match format {
         FlowFormat::Flo => flo::write(out, flow)?,
         FlowFormat::Npy => npy::write(out, flow)?,
         FlowFormat::Pfm => pfm::write(out, flow)?,
-        FlowFormat::Png => return kitti::write(out, flow),
+        FlowFormat::Png => return kitti::write(out, flow, steps),
     }
     Ok(Written::default())
-}
-
-/// Middlebury's mark for unknown flow, which scripts carry into the other formats unchanged.
-#[inline]
-fn or_unknown(vector: [f32; 2], unknown: [f32; 2]) -> [f32; 2] {
-    if (vector[0].abs() <= 1e9) & (vector[1].abs() <= 1e9) { vector } else { unknown }
-}
-
-/// Fills `rows` from pixels of `N` bytes that start with `u` and `v` as `f32`.
-fn read_rows<'a, const N: usize>(
-    input: &mut Input,
-    rows: impl Iterator<Item = &'a mut [[f32; 2]]>,
-    big_endian: bool,
-) -> Result<()> {
-    let float = |bytes| if big_endian { f32::from_be_bytes(bytes) } else { f32::from_le_bytes(bytes) };
-    let mut bytes = Vec::new();
-    for row in rows {
-        bytes.resize(row.len(), [0; N]);
-        input.reader.read_exact(bytes.as_flattened_mut())?;
-        for (vector, pixel) in row.iter_mut().zip(&bytes) {
-            let words = pixel.as_chunks().0;
-            *vector = [float(words[0]), float(words[1])];
-        }
-    }
-    Ok(())
-}
-
-/// Writes pixels of `N` bytes: `u` and `v` as little-endian `f32`, then zeros.
-fn write_rows<'a, const N: usize>(
-    out: &mut dyn std::io::Write,
-    rows: impl Iterator<Item = &'a [[f32; 2]]>,
-    unknown: [f32; 2],
-) -> Result<()> {
-    let mut bytes = Vec::new();
-    for row in rows {
-        bytes.resize(row.len(), [0; N]);
-        for (pixel, &vector) in bytes.iter_mut().zip(row) {
-            pixel[..8].copy_from_slice(or_unknown(vector, unknown).map(f32::to_le_bytes).as_flattened());
-        }
-        out.write_all(bytes.as_flattened())?;
-    }
-    Ok(())
 }

@@ -111,5 +111,5 @@ pub fn write(out: &mut dyn Write, flow: &FlowField) -> Result<()> {
     // Padded so that the values start at byte 128, aligned as NumPy does it.
     out.write_all(b"\x93NUMPY\x01\x00\x76\x00")?;
     writeln!(out, "{header:117}")?;
-    super::write_rows::<8>(out, flow.as_slice().chunks_exact(width), FlowField::UNKNOWN)
+    super::rows::write_rows::<8>(out, flow.as_slice().chunks_exact(width), FlowField::UNKNOWN)
 }

@@ -37,7 +37,7 @@ pub fn read(input: &mut Input) -> Result<FlowField> {
         return Err(Error::invalid(format!("has {extra} bytes more than {width} x {height} pixels")));
     }
     let mut flow = FlowField::new(width, height);
-    super::read_rows::<12>(input, flow.as_mut_slice().chunks_exact_mut(width).rev(), scale > 0.0)?;
+    super::rows::read_rows::<12>(input, flow.as_mut_slice().chunks_exact_mut(width).rev(), scale > 0.0)?;
     Ok(flow)
 }
 
@@ -66,5 +66,5 @@ fn word(input: &mut Input) -> Result<String> {
 
 pub fn write(out: &mut dyn Write, flow: &FlowField) -> Result<()> {
     write!(out, "PF\n{} {}\n-1.0\n", flow.width(), flow.height())?;
-    super::write_rows::<12>(out, flow.as_slice().chunks_exact(flow.width()).rev(), FlowField::UNKNOWN)
+    super::rows::write_rows::<12>(out, flow.as_slice().chunks_exact(flow.width()).rev(), FlowField::UNKNOWN)
 }
