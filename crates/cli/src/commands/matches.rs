@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use pgmflow::io;
+use pgmflow::{Match, io};
 
 use crate::{
     console::Report,
@@ -16,9 +16,13 @@ pub struct Args {
     #[command(flatten)]
     pair: Pair,
 
-    /// The text file, with one `x1 y1 x2 y2` a line
+    /// The text file, with one `x1 y1 x2 y2` a line and its weight in a comment
     #[arg(short, long, value_name = "MATCHES")]
     output: PathBuf,
+
+    /// Write the four numbers alone
+    #[arg(long)]
+    no_weights: bool,
 
     #[command(flatten)]
     method: Method,
@@ -30,7 +34,10 @@ impl Args {
         files::check_outputs(&inputs, &[Some(&self.output)])?;
         self.method.run(|mut estimator| {
             let [first, second] = self.pair.read()?;
-            let matches = estimator.find_matches(first.view(), second.view())?;
+            let mut matches = estimator.find_matches(first.view(), second.view())?;
+            if self.no_weights {
+                matches.iter_mut().for_each(|found| *found = Match::new(found.first(), found.second()));
+            }
             io::write_matches(&self.output, &matches)?;
             let mut json = self.method.describe(first.size(), estimator.timings());
             json["matches"] = matches.len().into();

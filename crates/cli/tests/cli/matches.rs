@@ -19,6 +19,21 @@ fn our_matches_are_right_and_interpolate_to_the_motion() {
 }
 
 #[test]
+fn match_then_interpolate_gives_the_bytes_of_flow() {
+    let (desk, scene) = (Desk::new(), pgmflow_scenes::Scene::demo(160, 100));
+    desk.put_picture("a.png", &scene.frame(0));
+    desk.put_picture("b.png", &scene.frame(1));
+    for (preset, file) in [("fast", "m.csv"), ("balanced", "m.txt"), ("best", "m.txt"), ("pgm-g", "m.txt")] {
+        desk.ok(&format!("flow a.png b.png -o flow.flo --preset {preset}"));
+        desk.ok(&format!("match a.png b.png -o {file} --preset {preset}"));
+        desk.ok(&format!("interpolate a.png b.png {file} -o out.flo --preset {preset}"));
+        assert!(desk.bytes("out.flo") == desk.bytes("flow.flo"), "{preset}");
+    }
+    desk.ok("match a.png b.png -o m.txt --no-weights");
+    assert!(String::from_utf8(desk.bytes("m.txt")).unwrap().lines().all(|line| line.split(' ').count() == 4));
+}
+
+#[test]
 fn few_collinear_and_duplicate_matches_give_their_motion() {
     let desk = Desk::with_pair();
     let on_a_line: Vec<_> = (1..12).map(|step| (7 * step, 4 * step)).collect();

@@ -1,6 +1,6 @@
 //! Which columns hold the coordinates, by the lines above the first row.
 
-use super::{numbers::to_number, on_line};
+use super::{line::on_line, numbers::to_number};
 use crate::error::{Error, Result};
 
 /// A line of words above the table. It may be prose, so it counts only as far as it fits the rows.

@@ -2,6 +2,7 @@
 
 mod cells;
 mod header;
+mod line;
 mod numbers;
 
 use pgmflow_core::limits::MAX_MATCHES;
@@ -9,13 +10,20 @@ use pgmflow_core::limits::MAX_MATCHES;
 use crate::error::{Error, ErrorKind, Result};
 use cells::{split, without_comment};
 use header::{Header, is_title};
-use numbers::{DecimalMarks, to_number};
+use line::on_line;
+use numbers::DecimalMarks;
+pub(crate) use numbers::to_number;
 
 /// The most lines of words above a table.
 const MAX_TITLES: usize = 20;
 
-/// Reads the columns with these names, or without such a header the first `N`.
-pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<[f32; N]>> {
+/// Reads the columns with these names, or without such a header the first `N`. Each row comes with what
+/// `note` makes of the comment at its end.
+pub(crate) fn parse<const N: usize, T>(
+    text: &str,
+    names: [&str; N],
+    note: fn(&str) -> T,
+) -> Result<Vec<([f32; N], T)>> {
     let Some(Start { line: start, width, headers }) = find_start(text, names)? else { return Ok(Vec::new()) };
     check_length(text, start)?;
     // A header in the open outranks a comment, and one near the rows a far one.
@@ -23,7 +31,7 @@ pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<
         .into_iter()
         .flat_map(|is_comment| headers.iter().rev().filter(move |header| header.is_comment == is_comment));
     let picked = ranked.clone().find_map(|header| header.columns(names, width).transpose()).transpose()?;
-    let rows = read_rows(text, start, picked.unwrap_or(std::array::from_fn(|column| column)), names)?;
+    let rows = read_rows(text, start, picked.unwrap_or(std::array::from_fn(|column| column)), names, note)?;
 
     // R and pandas write row numbers with no name above them, which shifts every column.
     let unnamed = |header: &&Header| {
@@ -31,7 +39,7 @@ pub(crate) fn parse<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<
             && header.cells.len() >= N
             && header.cells.len() + usize::from(picked.is_some()) <= width
     };
-    let counts = rows.len() > 1 && rows.windows(2).all(|pair| pair[1][0] == pair[0][0] + 1.0);
+    let counts = rows.len() > 1 && rows.windows(2).all(|pair| pair[1].0[0] == pair[0].0[0] + 1.0);
     match ranked.clone().find(unnamed) {
         Some(header) if counts && width > N => Err(header.numbered_rows(&names)),
         _ => Ok(rows),
@@ -84,17 +92,18 @@ fn find_start<'a, const N: usize>(text: &'a str, names: [&str; N]) -> Result<Opt
     }
 }
 
-fn read_rows<const N: usize>(
+fn read_rows<const N: usize, T>(
     text: &str,
     start: usize,
     columns: [usize; N],
     names: [&str; N],
-) -> Result<Vec<[f32; N]>> {
+    note: fn(&str) -> T,
+) -> Result<Vec<([f32; N], T)>> {
     let (mut rows, mut cells, mut marks) = (Vec::new(), Vec::new(), DecimalMarks::default());
     // The most cells in a row, and the fewest in one that has a run of tabs, with its line.
     let (mut widest, mut narrowest_tabbed) = (0, (usize::MAX, 0));
     for (number, line) in (1..).zip(text.lines()).skip(start - 1) {
-        let line = without_comment(line).0;
+        let (line, comment) = line.split_at(without_comment(line).0.len());
         split(line, N, &mut cells);
         if cells.iter().all(|cell| cell.is_empty()) {
             continue;
@@ -118,7 +127,7 @@ fn read_rows<const N: usize>(
             *value = to_number(cell).ok_or_else(|| not_a_number(number, cell))?;
             marks.note(number, cell);
         }
-        rows.push(row);
+        rows.push((row, note(comment)));
     }
     marks.check()?;
     Ok(rows)
@@ -126,10 +135,6 @@ fn read_rows<const N: usize>(
 
 fn too_long() -> Error {
     Error::new(ErrorKind::TooLarge, format!("is past the limit of {MAX_MATCHES} rows"))
-}
-
-fn on_line(number: usize, cause: impl std::fmt::Display) -> Error {
-    Error::invalid(format!("line {number}: {cause}"))
 }
 
 fn not_a_number(line: usize, cell: &str) -> Error {

@@ -1,4 +1,4 @@
-use super::on_line;
+use super::line::on_line;
 use crate::error::Result;
 
 pub fn to_number(cell: &str) -> Option<f32> {

@@ -160,3 +160,23 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn weights_are_comments_that_come_back_and_scores_are_not_weights() {
+    let scratch = Scratch::new();
+    let plain = [Match::new([1.5, 2.0], [3.0, 4.0]), Match::new([10.0, 20.25], [30.0, -0.5])];
+    let weighted = [plain[0], plain[1].with_weight(0.125)];
+    for (name, gap) in [("m.txt", " "), ("m.csv", ",")] {
+        let path = scratch.file(name, "");
+        write_matches(&path, &weighted).unwrap();
+        let expected = "1.5 2 3 4 @1\n10 20.25 30 -0.5 @0.125\n".replace(' ', gap).replace('@', "# weight=");
+        assert_eq!(read_text(&path).unwrap(), expected);
+        assert_eq!(read_matches(&path).unwrap(), weighted);
+        write_matches(&path, &plain).unwrap();
+        assert_eq!(read_text(&path).unwrap(), CLEAN.replace(' ', gap));
+    }
+    let saved = "1,5;2;3;4;;\r\n10;20,25;30;-0,5;\"# weight=0,125\";\r\n";
+    assert_eq!(read_matches(scratch.file("saved", saved)).unwrap(), weighted);
+    reads_as_clean("x1 y1 x2 y2 weight\n1.5 2 3 4 0.5\n10 20.25 30 -0.5 0.25\n");
+    reads_as_clean("1.5 2 3 4 # weight=-3\n10 20.25 30 -0.5 # weight=unknown\n");
+}
