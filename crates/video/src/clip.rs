@@ -1,6 +1,7 @@
 use std::{
     ffi::OsString,
     fs,
+    ops::Range,
     path::{Path, PathBuf},
 };
 
@@ -13,7 +14,8 @@ use crate::{
     Error,
     error::Result,
     ffmpeg::{Decoder, Video},
-    folder::{self, Folder},
+    folder::Folder,
+    names,
 };
 
 /// What a folder of frames plays at.
@@ -26,9 +28,20 @@ pub enum Clip {
 }
 
 impl Clip {
-    pub fn open(path: &Path) -> Result<Self> {
-        match fs::metadata(path).map_err(Error::io(path))? {
-            metadata if metadata.is_dir() => Folder::open(path).map(Self::Folder),
+    /// A video file, a folder, or a pattern for some of a folder's pictures. With `in_pairs`, each frame
+    /// at an even index is a first one, and the next is its second.
+    pub fn open(path: &Path, in_pairs: bool) -> Result<Self> {
+        let metadata = match fs::metadata(path) {
+            Ok(metadata) => metadata,
+            // On Windows a name with `*` is not missing but invalid, so any failure counts.
+            Err(error) => {
+                return Folder::open_pattern(path, in_pairs)
+                    .ok_or_else(|| Error::io(path)(error))?
+                    .map(Self::Folder);
+            }
+        };
+        match metadata {
+            metadata if metadata.is_dir() => Folder::open(path, in_pairs).map(Self::Folder),
             metadata if metadata.is_file() => Video::probe(path).map(Self::Video),
             _ => Err(Error::input(path, "is a pipe or a device; a clip must be a file or a folder")),
         }
@@ -66,10 +79,18 @@ impl Clip {
         }
     }
 
+    /// What the user should know of these frames, though they can be read.
+    pub fn warnings(&self, used: &Range<usize>) -> Vec<String> {
+        match self {
+            Self::Folder(folder) => folder.warnings(used),
+            Self::Video(_) => Vec::new(),
+        }
+    }
+
     /// The name that results take from this frame.
     pub fn name(&self, index: usize) -> OsString {
         match self {
-            Self::Folder(folder) => folder::name(&folder.frames[index]),
+            Self::Folder(folder) => names::stem(&folder.frames[index]),
             Self::Video(_) => format!("{index:06}").into(),
         }
     }

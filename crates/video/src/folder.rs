@@ -1,13 +1,17 @@
 use std::{
     collections::HashMap,
-    ffi::OsString,
     fs,
+    ops::Range,
     path::{Path, PathBuf},
 };
 
 use pgmflow::io;
 
-use crate::{Error, error::Result, order};
+use crate::{
+    Error,
+    error::Result,
+    names::{self, Arrangement, Pattern, Wanted},
+};
 
 /// The frames of a folder, in numeric order.
 pub struct Folder {
@@ -15,32 +19,105 @@ pub struct Folder {
     pub frames: Vec<PathBuf>,
     /// Pictures whose names do not fit those of the frames, such as `cover.jpg`.
     pub ignored: Vec<PathBuf>,
+    doubts: Vec<String>,
+    gaps: Vec<usize>,
 }
 
 impl Folder {
-    pub fn open(folder: &Path) -> Result<Self> {
-        let mut pictures = Vec::new();
-        for entry in fs::read_dir(folder).map_err(Error::io(folder))? {
-            pictures.extend(Some(entry.map_err(Error::io(folder))?.path()).filter(|path| is_frame(path)));
-        }
-        let (frames, ignored) = order::frames_among(pictures);
+    pub fn open(folder: &Path, in_pairs: bool) -> Result<Self> {
+        Self::arrange(
+            folder,
+            folder,
+            pictures(folder, |_| true)?,
+            if in_pairs { Wanted::Pairs } else { Wanted::Clip },
+        )
+    }
 
-        let mut names = HashMap::new();
-        for frame in &frames {
-            if let Some(twin) = names.insert(name(frame), frame) {
-                let cause =
-                    format!("would give its flow the same name as {}; keep one of them", twin.display());
-                return Err(Error::input(frame, cause));
+    /// The pictures that the last part of `input` picks from its folder, or `None` if that is no pattern.
+    pub fn open_pattern(input: &Path, in_pairs: bool) -> Option<Result<Self>> {
+        let text = input.file_name()?.to_string_lossy();
+        let pattern = Pattern::new(&text)?;
+        let folder = input.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let wanted = match (in_pairs, text == "*") {
+            (true, _) => Wanted::Pairs,
+            (_, true) => Wanted::Everything,
+            _ => Wanted::Clip,
+        };
+        Some(pictures(folder, |name| pattern.matches(name)).and_then(|pictures| {
+            if pictures.is_empty() {
+                let cause = "there is no such file, and no picture matches it as a pattern";
+                return Err(Error::io(input)(std::io::Error::new(std::io::ErrorKind::NotFound, cause)));
             }
+            Self::arrange(input, folder, pictures, wanted)
+        }))
+    }
+
+    fn arrange(input: &Path, folder: &Path, pictures: Vec<PathBuf>, wanted: Wanted) -> Result<Self> {
+        let Arrangement { frames, ignored, doubts, gaps } =
+            names::arrange(pictures, wanted).map_err(|cause| Error::input(input, cause))?;
+        check_names_differ(&frames)?;
+        Ok(Self { path: folder.to_owned(), frames, ignored, doubts, gaps })
+    }
+
+    /// What the names leave open, and the gaps in their numbers among these frames.
+    pub fn warnings(&self, used: &Range<usize>) -> Vec<String> {
+        const SHOWN: usize = 5;
+        let mut warnings = self.doubts.clone();
+        let gaps: Vec<_> = self
+            .gaps
+            .iter()
+            .filter(|&&at| used.start <= at && at + 1 < used.end.min(self.frames.len()))
+            .collect();
+        let name = |index: usize| self.frames[index].file_name().unwrap_or_default().display();
+        let places: Vec<_> = gaps
+            .iter()
+            .take(SHOWN)
+            .map(|&&at| format!("between {} and {}", name(at), name(at + 1)))
+            .collect();
+        if !gaps.is_empty() {
+            let more = if gaps.len() > SHOWN {
+                format!(", and in {} more places", gaps.len() - SHOWN)
+            } else {
+                String::new()
+            };
+            warnings.push(format!(
+                "the numbers have a gap {}{more}; a pair across one spans the frames that are missing",
+                places.join(", ")
+            ));
         }
-        Ok(Self { path: folder.to_owned(), frames, ignored })
+        warnings.iter().map(|warning| format!("{}: {warning}", self.path.display())).collect()
     }
 }
 
-/// A frame's name without its extension. The digits of `frame.0001` are not one.
-pub fn name(frame: &Path) -> OsString {
-    let numbered = frame.extension().is_some_and(|end| end.as_encoded_bytes().iter().all(u8::is_ascii_digit));
-    if numbered { frame.file_name() } else { frame.file_stem() }.unwrap_or_default().to_owned()
+fn pictures(folder: &Path, is_wanted: impl Fn(&str) -> bool) -> Result<Vec<PathBuf>> {
+    let mut pictures = Vec::new();
+    for entry in fs::read_dir(folder).map_err(Error::io(folder))? {
+        let entry = entry.map_err(Error::io(folder))?;
+        pictures.extend(
+            Some(entry.path())
+                .filter(|path| is_wanted(&entry.file_name().to_string_lossy()) && is_frame(path)),
+        );
+    }
+    Ok(pictures)
+}
+
+fn check_names_differ(frames: &[PathBuf]) -> Result<()> {
+    let mut seen = HashMap::new();
+    for frame in frames {
+        let mut name = names::stem(frame);
+        // Their file systems usually take `A1.flo` for `a1.flo`.
+        if cfg!(any(windows, target_os = "macos")) {
+            name.make_ascii_lowercase();
+        }
+        if let Some(twin) = seen.insert(name, frame) {
+            let cause = format!(
+                "would give its flow the same name as {}; keep one of them, or pick one kind with a pattern such as \"*.png\"",
+                twin.display()
+            );
+            return Err(Error::input(frame, cause));
+        }
+    }
+    Ok(())
 }
 
 /// A file that is named like a picture counts even if it is broken, so that it is reported and not

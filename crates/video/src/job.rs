@@ -1,5 +1,5 @@
 use std::{
-    ops::{Bound, ControlFlow, Range, RangeBounds},
+    ops::{Bound, ControlFlow, RangeBounds},
     path::PathBuf,
     time::Instant,
 };
@@ -8,19 +8,14 @@ use pgmflow::{Estimator, io::FlowFormat};
 
 use crate::{
     Error, Progress, Shard, Summary, claim::Claim, clip::Clip, color::Colors, error::Result, output::Output,
-    pipeline, plan::Plan, record::Record,
+    pipeline, plan::Plan, record::Record, task::Task,
 };
 
 /// A clip, an output folder, and what to write there.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Job {
-    pub(crate) input: PathBuf,
-    pub(crate) output: Output,
-    pub(crate) frames: Range<usize>,
-    pub(crate) step: usize,
-    pub(crate) max_side: Option<usize>,
-    pub(crate) shard: Shard,
+    task: Task,
     overwrite: bool,
     colors: Option<Colors>,
 }
@@ -29,34 +24,35 @@ impl Job {
     /// Flow for every pair of `input`, as `.flo` files in the folder `output`, which is made if need be.
     ///
     /// `input` is a video file, whose frames are named from `000000`, or a folder, whose pictures
-    /// are taken in numeric order.
+    /// are taken in numeric order. A folder that holds several series is refused: pick one with a pattern
+    /// such as `frames/left_*.png` or `frames/%03d_left.png`.
     pub fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
-        Self {
+        let task = Task {
             input: input.into(),
             output: Output::new(output.into()),
             frames: 0..usize::MAX,
             step: 1,
+            in_pairs: false,
             max_side: None,
             shard: Shard::default(),
-            overwrite: false,
-            colors: None,
-        }
+        };
+        Self { task, overwrite: false, colors: None }
     }
 
     /// The format of the flow files.
     pub fn with_format(mut self, format: FlowFormat) -> Self {
-        self.output.format = format;
+        self.task.output.format = format;
         self
     }
 
     /// Uses only these frames, counted from 0 in the clip's order.
     pub fn with_frames(mut self, frames: impl RangeBounds<usize>) -> Self {
-        self.frames.start = match frames.start_bound() {
+        self.task.frames.start = match frames.start_bound() {
             Bound::Included(&start) => start,
             Bound::Excluded(&before) => before.saturating_add(1),
             Bound::Unbounded => 0,
         };
-        self.frames.end = match frames.end_bound() {
+        self.task.frames.end = match frames.end_bound() {
             Bound::Included(&last) => last.saturating_add(1),
             Bound::Excluded(&end) => end,
             Bound::Unbounded => usize::MAX,
@@ -65,36 +61,46 @@ impl Job {
     }
 
     /// Uses every `step`th frame, so that each flow spans `step` frames.
-    pub fn with_step(self, step: usize) -> Self {
-        Self { step, ..self }
+    pub fn with_step(mut self, step: usize) -> Self {
+        self.task.step = step;
+        self
+    }
+
+    /// Takes the frames as separate pairs, each with one flow from its first frame to its second. Two series,
+    /// such as `exp_N_a` and `exp_N_b`, are paired by their numbers, and any other frames two by two.
+    pub fn with_pairs(mut self, in_pairs: bool) -> Self {
+        self.task.in_pairs = in_pairs;
+        self
     }
 
     /// Estimates on frames shrunk to at most this many pixels a side. Results keep the clip's size,
     /// with the vectors scaled back.
-    pub fn with_max_side(self, pixels: usize) -> Self {
-        Self { max_side: Some(pixels), ..self }
+    pub fn with_max_side(mut self, pixels: usize) -> Self {
+        self.task.max_side = Some(pixels);
+        self
     }
 
     /// Does one part of the pairs. All parts together give the files of a single run.
-    pub fn with_shard(self, shard: Shard) -> Self {
-        Self { shard, ..self }
+    pub fn with_shard(mut self, shard: Shard) -> Self {
+        self.task.shard = shard;
+        self
     }
 
     /// Also writes the flow from each second frame to its first, in `backward/`.
     pub fn with_backward(mut self, wanted: bool) -> Self {
-        self.output.backward = wanted;
+        self.task.output.backward = wanted;
         self
     }
 
     /// Also writes masks in `occlusion/`, white where a pixel is hidden in the second frame.
     pub fn with_occlusion(mut self, wanted: bool) -> Self {
-        self.output.occlusion = wanted;
+        self.task.output.occlusion = wanted;
         self
     }
 
     /// Also writes pictures in `confidence/`, brighter where the flow is surer.
     pub fn with_confidence(mut self, wanted: bool) -> Self {
-        self.output.confidence = wanted;
+        self.task.output.confidence = wanted;
         self
     }
 
@@ -132,23 +138,25 @@ impl Job {
         let start = Instant::now();
         self.check()?;
         let mut report = |state| if progress(state).is_break() { Err(Error::Stopped) } else { Ok(()) };
-        let clip = Clip::open(&self.input)?;
-        let plan = Plan::new(self, &clip)?;
+        let clip = Clip::open(&self.task.input, self.task.in_pairs)?;
+        let plan = Plan::new(&self.task, &clip)?;
         let names = |pairs| plan.pairs().take(pairs).map(|[first, _]| clip.name(first)).collect::<Vec<_>>();
         let guard = clip.guard();
-        let guarded = |colors| Colors::guard(colors, &guard, &self.output, &names(plan.expected_pairs()));
+        let guarded =
+            |colors| Colors::guard(colors, &guard, &self.task.output, &names(plan.expected_pairs()));
         let drawing = self.colors.as_ref().map(guarded).transpose()?;
-        let record = Record::new(self, &clip, estimator.config())?;
-        let claim = Claim::take(&self.output, &guard, &record, self.overwrite)?;
+        let record = Record::new(&self.task, &clip, estimator.config())?;
+        let claim = Claim::take(&self.task.output, &guard, &record, self.overwrite)?;
         if let Some(drawing) = &drawing {
             drawing.rehearse()?;
         }
 
-        let mut summary = pipeline::run(self, &clip, &plan, &claim.files, estimator, &mut report)?;
+        let mut summary = pipeline::run(&self.task, &clip, &plan, &claim.files, estimator, &mut report)?;
         summary.ignored = clip.ignored().to_vec();
+        summary.warnings = clip.warnings(&self.task.frames);
         if let Some(drawing) = &drawing {
             let names = names(summary.written + summary.skipped + summary.failed);
-            summary.scale = drawing.draw(&names, clip.frame_rate() / self.step as f64, &mut report)?;
+            summary.scale = drawing.draw(&names, clip.frame_rate() / self.task.step as f64, &mut report)?;
         }
         summary.total_time = start.elapsed();
         Ok(summary)
@@ -156,9 +164,10 @@ impl Job {
 
     fn check(&self) -> Result<()> {
         let fault = match &self.colors {
-            _ if self.step == 0 => "the step must be at least 1",
-            _ if self.max_side == Some(0) => "the working size must be at least 1 pixel",
-            Some(_) if self.shard != Shard::default() => {
+            _ if self.task.step == 0 => "the step must be at least 1",
+            _ if self.task.in_pairs && self.task.step > 1 => "separate pairs have no step",
+            _ if self.task.max_side == Some(0) => "the working size must be at least 1 pixel",
+            Some(_) if self.task.shard != Shard::default() => {
                 "colours need the whole clip: when the shards are done, run once more without a shard"
             }
             Some(colors) => return colors.check(),

@@ -32,7 +32,7 @@ mod error;
 mod ffmpeg;
 mod folder;
 mod job;
-mod order;
+mod names;
 mod output;
 mod pipeline;
 mod plan;
@@ -41,6 +41,7 @@ mod resample;
 mod shard;
 mod summary;
 mod takeover;
+mod task;
 
 pub use error::Error;
 pub use job::Job;

@@ -18,12 +18,13 @@ use pgmflow::{
 };
 
 use crate::{
-    Error, Job, Progress, Summary,
+    Error, Progress, Summary,
     clip::Clip,
     error::Result,
     output::{Output, Results},
     plan::Plan,
     resample,
+    task::Task,
 };
 
 const QUEUE_LENGTH: usize = 2;
@@ -44,7 +45,7 @@ enum Pair {
 }
 
 pub fn run(
-    job: &Job,
+    task: &Task,
     clip: &Clip,
     plan: &Plan,
     files: &OutputFolder,
@@ -54,8 +55,8 @@ pub fn run(
     thread::scope(|scope| {
         let (pair_sender, pairs) = sync_channel(QUEUE_LENGTH);
         let (result_sender, results) = sync_channel(QUEUE_LENGTH);
-        let reader = scope.spawn(move || read(job, clip, plan, &pair_sender));
-        let writer = scope.spawn(move || write(&job.output, files, &results));
+        let reader = scope.spawn(move || read(task, clip, plan, &pair_sender));
+        let writer = scope.spawn(move || write(&task.output, files, &results));
 
         let mut summary = Summary::default();
         for (done, pair) in (1..).zip(pairs) {
@@ -67,7 +68,7 @@ pub fn run(
                 }
                 Pair::Ready(index, frames) => {
                     let start = Instant::now();
-                    let results = estimate(estimator, &frames, &job.output);
+                    let results = estimate(estimator, &frames, &task.output);
                     summary.estimate_time += start.elapsed();
                     match results.map(|results| result_sender.send((clip.name(index), results)).is_ok()) {
                         Ok(true) => summary.written += 1,
@@ -101,7 +102,7 @@ fn join<T>(thread: ScopedJoinHandle<T>) -> T {
 }
 
 /// Returns what went wrong with the clip as a whole.
-fn read(job: &Job, clip: &Clip, plan: &Plan, pairs: &SyncSender<Pair>) -> Vec<Error> {
+fn read(task: &Task, clip: &Clip, plan: &Plan, pairs: &SyncSender<Pair>) -> Vec<Error> {
     let mut reader = clip.reader();
     // The frame that was read last, or `None` in its place if it is bad.
     let mut latest: Option<(usize, Option<Loaded>)> = None;
@@ -112,13 +113,13 @@ fn read(job: &Job, clip: &Clip, plan: &Plan, pairs: &SyncSender<Pair>) -> Vec<Er
                 let frame = reader.frame(index)?.map_err(|problem| problems.push(problem)).ok();
                 let loaded = frame.map(|frame| Loaded {
                     full_size: frame.size(),
-                    frame: Arc::new(resample::shrink(frame, job.max_side.unwrap_or(usize::MAX))),
+                    frame: Arc::new(resample::shrink(frame, task.max_side.unwrap_or(usize::MAX))),
                 });
                 latest = Some((index, loaded));
             }
             latest.clone().map(|(_, loaded)| loaded)
         };
-        let pair = if job.output.is_finished(&clip.name(first)) {
+        let pair = if task.output.is_finished(&clip.name(first)) {
             Pair::Finished
         } else {
             match (load(first), load(second)) {

@@ -9,7 +9,7 @@ use pgmflow::{
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{Error, Job, clip::Clip, error::Result, folder};
+use crate::{Error, clip::Clip, error::Result, names, task::Task};
 
 const FILE_NAME: &str = ".pgmflow-video.json";
 const FORMAT_VERSION: u32 = 1;
@@ -28,6 +28,8 @@ pub struct Settings {
     pgmflow: String,
     pub format: String,
     step: usize,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pairs: bool,
     max_side: Option<usize>,
     /// Not a `Config`, so that a record of any release can be opened and compared.
     config: Value,
@@ -44,7 +46,7 @@ enum Input {
 }
 
 impl Record {
-    pub fn new(job: &Job, clip: &Clip, config: &Config) -> Result<Self> {
+    pub fn new(task: &Task, clip: &Clip, config: &Config) -> Result<Self> {
         let input = match clip {
             Clip::Video(video) => Input::Video(fingerprint(&video.path).map_err(Error::io(&video.path))?),
             // An unreadable frame is reported when its turn comes.
@@ -52,7 +54,7 @@ impl Record {
                 (folder.frames.iter())
                     .map(|path| {
                         (
-                            folder::name(path).to_string_lossy().into_owned(),
+                            names::stem(path).to_string_lossy().into_owned(),
                             fingerprint(path).unwrap_or_default(),
                         )
                     })
@@ -63,9 +65,10 @@ impl Record {
         let config = serde_json::to_string(config).and_then(|text| serde_json::from_str(&text));
         let settings = Settings {
             pgmflow: env!("CARGO_PKG_VERSION").to_owned(),
-            format: job.output.format.to_string(),
-            step: job.step,
-            max_side: job.max_side,
+            format: task.output.format.to_string(),
+            step: task.step,
+            pairs: task.in_pairs,
+            max_side: task.max_side,
             config: config.map_err(Error::settings)?,
         };
         Ok(Self { version: FORMAT_VERSION, settings, input })

@@ -17,6 +17,8 @@ pub struct Summary {
     pub problems: Vec<Error>,
     /// Pictures in the input folder that were not taken as frames, because their names do not fit the others.
     pub ignored: Vec<PathBuf>,
+    /// What may make some flows other than expected, such as a gap in the frames' numbers. One line each.
+    pub warnings: Vec<String>,
     /// Vectors that were cut to the range of the flow format.
     pub clamped: usize,
     /// The length in pixels that full saturation stands for, if colours were drawn.

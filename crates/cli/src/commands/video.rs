@@ -23,7 +23,8 @@ use crate::{
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pgmflow video clip.mp4 -o flows --color flow.mp4")]
 pub struct Args {
-    /// A video file, which needs ffmpeg, or a folder of pictures, taken in numeric order
+    /// A video file, which needs ffmpeg, a folder of pictures, taken in numeric order, or a pattern for
+    /// some of them, in quotes: "frames/left_*.png" or "frames/%03d.png"
     input: PathBuf,
 
     /// The folder for the flow files
@@ -41,6 +42,10 @@ pub struct Args {
     /// Use every Nth frame, so that each flow spans N frames
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = from_one_to(u32::MAX.into()))]
     step: usize,
+
+    /// Take the frames as separate pairs, such as exp_N_a and exp_N_b, with one flow for each
+    #[arg(long, conflicts_with = "step")]
+    pairs: bool,
 
     /// Estimate on frames shrunk to this longer side; the results keep the full size
     #[arg(long, value_name = "PIXELS", value_parser = from_one_to(32_000))]
@@ -92,6 +97,7 @@ impl Args {
             .with_format(self.format)
             .with_frames(self.frames.clone().unwrap_or(0..usize::MAX))
             .with_step(self.step)
+            .with_pairs(self.pairs)
             .with_shard(self.shard.unwrap_or_default())
             .with_backward(self.backward)
             .with_occlusion(self.occlusion)
@@ -126,6 +132,7 @@ impl Args {
                 "left out {count} picture(s) whose names do not fit those of the frames, such as {first}"
             ));
         }
+        summary.warnings.iter().for_each(console::warn);
         files::warn_of_clamped(&self.output, summary.clamped);
         summary.problems.iter().for_each(console::error);
 
@@ -138,6 +145,7 @@ impl Args {
             "failed": failed,
             "problems": summary.problems.iter().map(Error::to_string).collect::<Vec<_>>(),
             "ignored": summary.ignored.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+            "warnings": summary.warnings,
             "clamped": summary.clamped,
             "seconds": { "total": total, "estimate": estimate },
         });

@@ -176,7 +176,7 @@ fn shards_at_once_and_twice_give_the_files_of_one_run() {
 fn a_clips_pictures_share_one_scale() {
     let desk = Desk::new();
     let scene = Scene::translation(SIZE.0, SIZE.1, [2.0, 0.0]);
-    [0, 1, 5].into_iter().for_each(|t| desk.put_picture(&format!("clip/{t}.png"), &scene.frame(t)));
+    (0..).zip([0, 1, 5]).for_each(|(name, t)| desk.put_picture(&format!("clip/{name}.png"), &scene.frame(t)));
     let scale = desk.ok("video clip -o out --color pictures")["scale"].as_f64().unwrap();
     assert!((7.9..10.0).contains(&scale), "{scale}");
     for name in ["0", "1"] {

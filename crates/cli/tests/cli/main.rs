@@ -8,6 +8,7 @@ mod guard;
 mod guide;
 mod manners;
 mod matches;
+mod series;
 mod support;
 #[cfg(target_os = "linux")]
 mod system;
