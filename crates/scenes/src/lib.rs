@@ -19,9 +19,11 @@ mod catalogue;
 mod layer;
 mod motion;
 mod noise;
+mod particles;
 mod random;
 mod scene;
 mod shape;
 mod texture;
 
+pub use particles::Particles;
 pub use scene::Scene;

@@ -67,6 +67,18 @@ impl Scene {
         })
     }
 
+    /// Where the surface that frame 0 shows at `point` lies in frame `t`, and whether it can be seen there.
+    pub fn follow(&self, point: [f32; 2], t: usize) -> ([f32; 2], bool) {
+        let from = point.map(f64::from);
+        let index = topmost(&self.placed(0), from);
+        let pose = |t| self.layers[index].motion.pose(t, self.size);
+        let to = pose(t).apply(pose(0).inverse().apply(from)).map(snap);
+        let inside = |value: f64, side: usize| (-0.5..=side as f64 - 0.5).contains(&value);
+        let seen =
+            inside(to[0], self.size.0) && inside(to[1], self.size.1) && topmost(&self.placed(t), to) <= index;
+        (to.map(|value| value as f32), seen)
+    }
+
     fn placed(&self, t: usize) -> Vec<Placed<'_>> {
         self.layers.iter().map(|layer| layer.in_frame(t, self.size)).collect()
     }

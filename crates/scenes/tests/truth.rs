@@ -1,7 +1,7 @@
 //! The truth must agree with the frames, at every size.
 
 use pgmflow_core::Plane;
-use pgmflow_scenes::Scene;
+use pgmflow_scenes::{Particles, Scene};
 
 fn green(frame: &Plane<u8>, x: f32, y: f32) -> f32 {
     let at = |x: f32, y: f32| {
@@ -81,4 +81,29 @@ fn tiny_frames_and_late_times_are_finite() {
             assert!(scene.flow(100_000).as_slice().as_flattened().iter().all(|value| value.abs() < 13.0));
         }
     }
+}
+
+#[test]
+fn a_followed_point_agrees_with_flow_and_occlusion() {
+    let scene = Scene::demo(96, 64);
+    let (flow, occlusion) = (scene.flow(0), scene.occlusion(0));
+    for (x, y) in (0..96).step_by(5).flat_map(|x| (0..64).step_by(5).map(move |y| (x, y))) {
+        let (([to_x, to_y], seen), [u, v]) = (scene.follow([x as f32, y as f32], 1), flow.at(x, y));
+        assert!((to_x - x as f32 - u).hypot(to_y - y as f32 - v) < 1e-4);
+        assert_eq!(seen, occlusion.row(y)[x] == 0);
+    }
+    assert_eq!(Scene::translation(96, 64, [2.0, 1.0]).follow([10.0, 5.0], 50), ([110.0, 55.0], false));
+}
+
+#[test]
+fn particles_move_as_they_say() {
+    let [first, second] = Particles::shift(48, [3.0, -2.0], 5).frames();
+    let change = |dx: usize, dy: usize| -> u32 {
+        let pixels = (2..48).flat_map(|y| (0..45).map(move |x| (x, y)));
+        pixels.map(|(x, y)| u32::from(first.row(y)[x].abs_diff(second.row(y - dy)[x + dx]))).sum()
+    };
+    assert!(10 * change(3, 2) < change(0, 0));
+    let vortex = Particles::vortex(200, 8.0, 5);
+    let peak = (100..200).map(|x| vortex.motion([x as f32, 99.5])[1]).fold(0.0, f32::max);
+    assert!((peak - 8.0).abs() < 0.01, "{peak}");
 }
