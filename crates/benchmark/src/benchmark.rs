@@ -1,8 +1,6 @@
-use std::{fmt, str::FromStr};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
-
-use crate::Error;
 
 /// A layout of files and the rules for scoring them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,7 +24,7 @@ impl Benchmark {
     pub const ALL: &[Self] =
         &[Self::Sintel, Self::Kitti2012, Self::Kitti2015, Self::Middlebury, Self::Scenes];
 
-    /// The name that [`FromStr`] takes.
+    /// The name that [`FromStr`](std::str::FromStr) takes.
     pub fn name(self) -> &'static str {
         match self {
             Self::Sintel => "sintel",
@@ -63,14 +61,5 @@ impl Benchmark {
 impl fmt::Display for Benchmark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for Benchmark {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        let found = Self::ALL.iter().find(|benchmark| benchmark.name() == name);
-        found.copied().ok_or_else(|| Error::UnknownName { name: name.to_owned() })
     }
 }

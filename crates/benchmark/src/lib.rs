@@ -26,6 +26,7 @@ mod error;
 mod figure;
 mod layout;
 mod pair;
+mod parse;
 mod report;
 mod rules;
 mod scoring;

@@ -7,12 +7,13 @@ mod flow_folder;
 mod options;
 mod scores;
 mod units;
+mod usage;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use crate::{commands::Command, console::Report};
+use crate::{commands::Command, console::Report, usage::Usage};
 
 /// Dense optical flow on the CPU
 #[derive(Parser)]
@@ -36,21 +37,9 @@ struct Cli {
     json: bool,
 }
 
-/// Arguments that cannot go together, whatever is in the files.
-#[derive(Debug)]
-struct Usage(String);
-
-impl std::fmt::Display for Usage {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Usage {}
-
 fn main() -> ExitCode {
     let Cli { command, json } = Cli::parse();
-    match command.run().and_then(|report: Report| report.print(json)) {
+    match command.run(Cli::command).and_then(|report: Report| report.print(json)) {
         Ok(status) => status,
         Err(error) => {
             console::error(format_args!("{error:#}"));

@@ -1,4 +1,4 @@
-use crate::limits::{MAX_PIXELS, MAX_SIDE};
+use crate::sizes::{MAX_PIXELS, MAX_SIDE};
 
 /// A size, channel count or stride that cannot describe the buffer it came with.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

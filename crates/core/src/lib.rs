@@ -21,6 +21,7 @@ mod matches;
 mod offsets;
 mod plane;
 mod simd;
+mod sizes;
 #[doc(hidden)]
 pub mod support;
 mod view;

@@ -1,12 +1,7 @@
 //! The largest input that pgmflow takes. A later release may raise a limit, never lower it.
 
 use crate::LayoutError;
-
-/// The most pixels in a frame or a flow field: twice an 8K frame.
-pub const MAX_PIXELS: usize = 1 << 26;
-
-/// The longest side of a frame or a flow field.
-pub const MAX_SIDE: usize = 32_000;
+pub use crate::sizes::{MAX_PIXELS, MAX_SIDE};
 
 /// The most matches in a list.
 pub const MAX_MATCHES: usize = 20_000_000;

@@ -108,6 +108,15 @@ impl<T: Copy> Plane<T> {
     }
 }
 
+impl<T: Copy> View<'_, T> {
+    /// A packed copy.
+    pub fn to_plane(&self) -> Plane<T> {
+        let mut data = Vec::with_capacity(self.width() * self.height() * self.channels());
+        self.rows().for_each(|row| data.extend_from_slice(row));
+        Plane { data, width: self.width(), height: self.height(), channels: self.channels() }
+    }
+}
+
 impl<T: Copy + Default> Default for Plane<T> {
     fn default() -> Self {
         Self::new(1, 1, 1)

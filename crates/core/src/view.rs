@@ -1,4 +1,4 @@
-use crate::{LayoutError, Plane, limits};
+use crate::{LayoutError, limits};
 
 /// Borrowed rows of pixels with interleaved channels. Never empty.
 #[derive(Clone, Copy)]
@@ -86,13 +86,6 @@ impl<'a, T: Copy> View<'a, T> {
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &'a [T]> + DoubleEndedIterator + use<'a, T> {
         let view = *self;
         (0..self.height).map(move |y| view.row(y))
-    }
-
-    /// A packed copy.
-    pub fn to_plane(&self) -> Plane<T> {
-        let mut data = Vec::with_capacity(self.width * self.height * self.channels);
-        self.rows().for_each(|row| data.extend_from_slice(row));
-        Plane { data, width: self.width, height: self.height, channels: self.channels }
     }
 }
 

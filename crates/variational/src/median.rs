@@ -6,12 +6,10 @@ use pgmflow_core::support::{F32s, LANES, exp_negative, level, vectorized};
 use pgmflow_core::{FlowField, View};
 
 use crate::blurred::{MARGIN, SCALE};
+use crate::params::{MAX_RADIUS, MAX_TAPS};
 use crate::ring::{Ring, Row, Window};
 use crate::tile::{Inputs, Output};
 use crate::warp::Sampler;
-
-pub(crate) const MAX_RADIUS: usize = 15;
-pub(crate) const MAX_TAPS: usize = 128;
 
 const DEPTH: usize = 2 * (MAX_RADIUS + 1);
 

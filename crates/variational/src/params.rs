@@ -2,6 +2,10 @@ use pgmflow_core::ParameterError;
 use pgmflow_core::support::check_range;
 use serde::{Deserialize, Serialize};
 
+// The limits of the weighted median.
+pub(crate) const MAX_RADIUS: usize = 15;
+pub(crate) const MAX_TAPS: usize = 128;
+
 /// Settings of [`Variational`](crate::Variational). The defaults are EpicFlow's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -74,8 +78,8 @@ impl VariationalParams {
     pub(crate) fn check(&self) -> Result<(), ParameterError> {
         check_range("warps", self.warps, 0..=100)?;
         check_range("sweeps", self.sweeps, 1..=100)?;
-        check_range("median_taps", self.median_taps, 0..=crate::median::MAX_TAPS)?;
-        check_range("median_radius", self.median_radius, 1..=crate::median::MAX_RADIUS)?;
+        check_range("median_taps", self.median_taps, 0..=MAX_TAPS)?;
+        check_range("median_radius", self.median_radius, 1..=MAX_RADIUS)?;
         check_range("median_interval", self.median_interval, 1..=100)?;
         check_range("median_threshold", self.median_threshold, 0.0..=100.0)?;
         check_range("omega", self.omega, 0.1..=1.99)?;

@@ -1,9 +1,8 @@
 use anyhow::Result;
-use clap::CommandFactory;
 use clap_complete::Shell;
 use serde_json::json;
 
-use crate::{Cli, console::Report};
+use crate::console::Report;
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]
@@ -13,9 +12,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Result<Report> {
+    pub fn run(&self, mut program: clap::Command) -> Result<Report> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "pgmflow", &mut script);
+        clap_complete::generate(self.shell, &mut program, "pgmflow", &mut script);
         let script = String::from_utf8(script)?;
         Ok(Report::result(json!({ "script": script }), script))
     }

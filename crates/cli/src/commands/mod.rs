@@ -32,7 +32,8 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(&self) -> Result<Report> {
+    /// `program` describes the whole command line, for the completions.
+    pub fn run(&self, program: fn() -> clap::Command) -> Result<Report> {
         match self {
             Self::Demo(args) => args.run(),
             Self::Flow(args) => args.run(),
@@ -45,7 +46,7 @@ impl Command {
             Self::Sample(args) => args.run(),
             Self::Convert(args) => args.run(),
             Self::Config(args) => args.run(),
-            Self::Completions(args) => args.run(),
+            Self::Completions(args) => args.run(program()),
         }
     }
 }
