@@ -58,9 +58,13 @@ pub fn to_flow(array: &FlowIn<'_>) -> Result<FlowField> {
     Ok(FlowField::from_vec(vectors, array.shape()[1], array.shape()[0])?)
 }
 
+/// Rows of `x1 y1 x2 y2 weight`.
 pub fn to_matches(array: &RowsIn<'_>) -> Result<Vec<Match>> {
     let rows = array.as_slice()?.as_chunks().0;
-    Ok(rows.iter().map(|&[x1, y1, x2, y2]| Match::new([x1, y1], [x2, y2])).collect())
+    Ok(rows
+        .iter()
+        .map(|&[x1, y1, x2, y2, weight]| Match::new([x1, y1], [x2, y2]).with_weight(weight))
+        .collect())
 }
 
 pub fn from_flow(py: Python<'_>, flow: FlowField) -> Result<FlowOut<'_>> {
@@ -76,7 +80,7 @@ pub fn from_rows<const N: usize>(py: Python<'_>, rows: Vec<[f32; N]>) -> Result<
 pub fn from_matches<'py>(py: Python<'py>, matches: &[Match]) -> Result<RowsOut<'py>> {
     let row = |found: &Match| {
         let ([x1, y1], [x2, y2]) = (found.first(), found.second());
-        [x1, y1, x2, y2]
+        [x1, y1, x2, y2, found.weight()]
     };
     from_rows(py, matches.iter().map(row).collect())
 }

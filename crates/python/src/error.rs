@@ -40,6 +40,19 @@ impl From<pgmflow::io::Error> for Error {
     }
 }
 
+impl From<pgmflow::Error> for Error {
+    fn from(error: pgmflow::Error) -> Self {
+        let message = error.to_string();
+        match error {
+            // What the user's own function raised comes back as it was.
+            pgmflow::Error::Stage { cause, .. } => {
+                cause.downcast().map_or_else(|_| Self::value(message), |raised| Self(*raised))
+            }
+            _ => Self::value(message),
+        }
+    }
+}
+
 impl From<pgmflow::ConfigError> for Error {
     fn from(error: pgmflow::ConfigError) -> Self {
         match error {
@@ -74,10 +87,4 @@ macro_rules! value_errors {
         }
     )+};
 }
-value_errors!(
-    numpy::AsSliceError,
-    pgmflow::Error,
-    pgmflow::LayoutError,
-    pgmflow::metrics::MetricError,
-    serde_json::Error
-);
+value_errors!(numpy::AsSliceError, pgmflow::LayoutError, pgmflow::metrics::MetricError, serde_json::Error);

@@ -15,6 +15,7 @@ use pyo3::prelude::*;
 use crate::{
     arrays::{self, FlowOut, FrameIn, MapOut, RowsIn, RowsOut},
     error::Result,
+    functions::Functions,
     pool::Pool,
 };
 
@@ -23,6 +24,7 @@ type Frames<'py> = (FrameIn<'py>, FrameIn<'py>);
 #[pyclass(frozen, module = "pgmflow._native")]
 pub struct Estimator {
     config: Config,
+    functions: Functions,
     #[pyo3(get)]
     pub threads: Option<usize>,
     /// Locked only under the GIL and never during a call, so neither threads nor a fork can block on it.
@@ -46,6 +48,7 @@ impl Estimator {
         toml: &str,
         seed: Option<u64>,
         threads: Option<usize>,
+        functions: Bound<'_, PyAny>,
     ) -> Result<Self> {
         let mut config = Config::new(preset.parse()?);
         if let Some(tuning) = tuning {
@@ -58,7 +61,7 @@ impl Estimator {
         if let Some(seed) = seed {
             config = config.with_seed(seed);
         }
-        Ok(Self { config, threads, state: Mutex::default() })
+        Ok(Self { config, functions: Functions::new(functions)?, threads, state: Mutex::default() })
     }
 
     fn to_toml(&self) -> String {
@@ -132,7 +135,7 @@ type Outcome<T> = std::result::Result<T, pgmflow::Error>;
 
 impl Estimator {
     pub fn fresh(&self) -> pgmflow::Estimator {
-        pgmflow::Estimator::from_config(self.config.clone())
+        self.functions.install(pgmflow::Estimator::from_config(self.config.clone()))
     }
 
     fn state(&self, _gil: Python<'_>) -> MutexGuard<'_, State> {

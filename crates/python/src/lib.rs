@@ -10,6 +10,7 @@ mod error;
 mod estimator;
 mod fields;
 mod files;
+mod functions;
 mod job;
 mod metrics;
 mod pool;

@@ -16,9 +16,6 @@ PathLike: TypeAlias = str | os.PathLike[str]
 Floats: TypeAlias = NDArray[np.float32]
 Mask: TypeAlias = NDArray[np.bool_]
 
-# Four rows of more than this are transposed matches, not four matches with extra columns.
-_MOST_COLUMNS = 8
-
 
 def whole_number(value: Any, name: str, least: int, most: int = 2**32 - 1) -> int:
     try:
@@ -90,20 +87,6 @@ def as_flow(value: object, name: str = "the flow") -> Floats:
     if isinstance(value, np.ma.MaskedArray):
         return packed(np.where(np.ma.getmaskarray(value), np.float32("nan"), flow), np.float32)
     return flow
-
-
-def as_matches(value: object) -> Floats:
-    expected = "N x 4, one `x1 y1 x2 y2` a row"
-    array = numbers(value, "the matches", f"an array of numbers, {expected}")
-    if array.shape == (0,):
-        return np.empty((0, 4), np.float32)
-    if array.ndim != 2 or array.shape[1] < 4:
-        raise ValueError(f"the matches have shape {array.shape}, but must be {expected}")
-    if len(array) == 4 and array.shape[1] > _MOST_COLUMNS:
-        raise ValueError(f"the matches have shape {array.shape}, but must be {expected}; pass matches.T")
-    if len(array) > _native.MAX_MATCHES:
-        raise ValueError(f"{len(array)} matches are past the limit of {_native.MAX_MATCHES}")
-    return packed(array[:, :4], np.float32)
 
 
 def as_map(value: object, name: str) -> NDArray[Any]:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import json
 import warnings
+import weakref
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal, overload
 
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._checks import Floats, Mask, PathLike, as_edges, as_matches, whole_number
+from ._checks import Floats, Mask, PathLike, as_edges, whole_number
 from ._config import ConfigLike, file_and_toml
 from ._frames import FrameLike, as_pair
+from ._functions import Edges, Functions, Matching, Refinement
+from ._matches import as_matches, from_rows
 
 PRESETS: tuple[str, ...] = tuple(_native.presets())
 """The name of every preset."""
@@ -46,6 +49,12 @@ class Estimator:
         config: Parameters to lay over the preset: a dict, nested or with dotted keys, or a TOML file.
         seed: The seed of the random search; a fixed one by default.
         threads: How many threads a call uses; all cores by default. The result is the same for any.
+        matching: `f(first, second)` gives matches, or matches and weights, in place of the first matching.
+            The preset's rematches still follow.
+        edges: `f(first)` gives an edge map, in place of the edge detection.
+        refinement: `f(first, second, flow)` gives better flow, in place of the refinement.
+
+    These functions get uint8 arrays, both height x width or both RGB, and run on a worker thread.
     """
 
     def __init__(
@@ -56,12 +65,18 @@ class Estimator:
         config: ConfigLike | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        matching: Matching | None = None,
+        edges: Edges | None = None,
+        refinement: Refinement | None = None,
     ) -> None:
         if not isinstance(preset, str):
             raise TypeError(f"`preset` must be one of {', '.join(PRESETS)}, not {type(preset).__name__}")
         seed = None if seed is None else whole_number(seed, "seed", 0, 2**64 - 1)
         threads = None if threads is None else whole_number(threads, "threads", 1, 1024)
-        self._native = _native.Estimator(preset, tuning, *file_and_toml(config), seed, threads)
+        self._functions = Functions(matching, edges, refinement)
+        # Weak, because the garbage collector cannot see a cycle that passes through the native object.
+        functions = weakref.proxy(self._functions)
+        self._native = _native.Estimator(preset, tuning, *file_and_toml(config), seed, threads, functions)
 
     @property
     def config(self) -> dict[str, Any]:
@@ -89,10 +104,32 @@ class Estimator:
             flow, backward, occlusion, confidence = self._native.analyze(frames)
         return Analysis(flow=flow, backward=backward, occlusion=occlusion, confidence=confidence)
 
-    def find_matches(self, first: FrameLike, second: FrameLike, *, bgr: bool = False) -> Floats:
-        """The sparse matches alone: N x 4, one `x1 y1 x2 y2` a row."""
+    @overload
+    def find_matches(
+        self,
+        first: FrameLike,
+        second: FrameLike,
+        *,
+        bgr: bool = False,
+        return_weights: Literal[False] = False,
+    ) -> Floats: ...
+    @overload
+    def find_matches(
+        self, first: FrameLike, second: FrameLike, *, bgr: bool = False, return_weights: Literal[True]
+    ) -> tuple[Floats, Floats]: ...
+    @overload
+    def find_matches(
+        self, first: FrameLike, second: FrameLike, *, bgr: bool = False, return_weights: bool
+    ) -> Floats | tuple[Floats, Floats]: ...
+    def find_matches(
+        self, first: FrameLike, second: FrameLike, *, bgr: bool = False, return_weights: bool = False
+    ) -> Floats | tuple[Floats, Floats]:
+        """The sparse matches alone: N x 4, one `x1 y1 x2 y2` a row.
+
+        With `return_weights`, also how far each can be trusted: N numbers from 0.001 to 1.
+        """
         with as_pair(first, second, bgr) as frames:
-            return self._native.find_matches(frames)
+            return from_rows(self._native.find_matches(frames), return_weights)
 
     def interpolate(
         self,
@@ -100,6 +137,7 @@ class Estimator:
         second: FrameLike,
         matches: ArrayLike,
         *,
+        weights: ArrayLike | None = None,
         edges: ArrayLike | PathLike | None = None,
         refine: bool = True,
         bgr: bool = False,
@@ -109,11 +147,12 @@ class Estimator:
         Args:
             matches: One `x1 y1 x2 y2` a row; further columns are ignored. Those that are not finite
                 or lie outside the frames are dropped with a warning, and at least one must be left.
+            weights: How far each match can be trusted, from 0 to 1. The `pgm-*` presets ignore them.
             edges: Your own edges of the first frame, height x width: floats from 0 to 1, flags, a
                 uint8 or uint16 picture with white edges, or a file.
             refine: Whether the variational refinement follows.
         """
-        rows = as_matches(matches)
+        rows = as_matches(matches, weights)
         with as_pair(first, second, bgr) as frames:
             height, width = frames[0].pixels.shape[:2]
             strengths = None if edges is None else as_edges(edges, width, height)
@@ -130,12 +169,14 @@ class Estimator:
         # The config holds every parameter and its own format version.
         state = {**vars(self), "config": self._native.to_toml(), "threads": self.threads}
         del state["_native"]
-        return state
+        return {**state, "_functions": self._functions.given()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
         config, threads = state.pop("config"), state.pop("threads")
-        vars(self).update(state, _native=_native.Estimator("balanced", None, None, config, None, threads))
+        functions = Functions(**state.pop("_functions", {}))
+        native = _native.Estimator("balanced", None, None, config, None, threads, weakref.proxy(functions))
+        vars(self).update(state, _functions=functions, _native=native)
 
 
 def or_default(estimator: Estimator | None) -> Estimator:

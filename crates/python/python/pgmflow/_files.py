@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import warnings
-from typing import Any
+from typing import Any, Literal, overload
 
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._checks import Floats, PathLike, as_flow, as_matches
+from ._checks import Floats, PathLike, as_flow
 from ._frames import FrameLike, as_frame
+from ._matches import as_matches, from_rows
 
 
 def read_frame(path: PathLike) -> NDArray[Any]:
@@ -41,11 +42,20 @@ def write_flow(path: PathLike, flow: ArrayLike) -> None:
         )
 
 
-def read_matches(path: PathLike) -> Floats:
-    """Reads text or CSV with one `x1 y1 x2 y2` a line, as N x 4."""
-    return _native.read_matches(path)
+@overload
+def read_matches(path: PathLike, *, return_weights: Literal[False] = False) -> Floats: ...
+@overload
+def read_matches(path: PathLike, *, return_weights: Literal[True]) -> tuple[Floats, Floats]: ...
+@overload
+def read_matches(path: PathLike, *, return_weights: bool) -> Floats | tuple[Floats, Floats]: ...
+def read_matches(path: PathLike, *, return_weights: bool = False) -> Floats | tuple[Floats, Floats]:
+    """Reads text or CSV with one `x1 y1 x2 y2` a line, as N x 4.
+
+    With `return_weights`, also the N weights that `write_matches` stored, or ones.
+    """
+    return from_rows(_native.read_matches(path), return_weights)
 
 
-def write_matches(path: PathLike, matches: ArrayLike) -> None:
-    """Writes one `x1 y1 x2 y2` a line."""
-    _native.write_matches(path, as_matches(matches))
+def write_matches(path: PathLike, matches: ArrayLike, *, weights: ArrayLike | None = None) -> None:
+    """Writes one `x1 y1 x2 y2` a line, and any weights as comments."""
+    _native.write_matches(path, as_matches(matches, weights))

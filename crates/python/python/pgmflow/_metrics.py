@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._checks import Floats, as_flow, as_map, as_matches, packed
+from ._checks import Floats, as_flow, as_map, packed
+from ._matches import as_matches
 
 
 @dataclass(frozen=True, kw_only=True)

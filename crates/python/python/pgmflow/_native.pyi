@@ -47,6 +47,7 @@ class Estimator:
         toml: str,
         seed: int | None,
         threads: int | None,
+        functions: object,
     ) -> Self: ...
     @property
     def threads(self) -> int | None: ...
