@@ -27,8 +27,13 @@ fn a_stored_config_of_version_1_opens_whole() {
     }
     let text = include_str!("../samples/config-v1.toml");
     let loaded = Config::new(Preset::PgmC).with_toml(text).unwrap().to_toml();
-    assert_holds(&toml::from_str(&loaded).unwrap(), &toml::from_str(text).unwrap());
-    assert!(matches!(Config::default().with_toml("version = 2"), Err(ConfigError::Version { found: 2, .. })));
+    let mut stored: toml::Table = text.parse().unwrap();
+    stored.remove("version");
+    assert_holds(&toml::from_str(&loaded).unwrap(), &stored.into());
+    assert!(matches!(
+        Config::default().with_toml("version = 99"),
+        Err(ConfigError::Version { found: 99, .. })
+    ));
 }
 
 #[test]

@@ -61,15 +61,13 @@ impl Record {
                     .collect(),
             ),
         };
-        // Through text, so that floats get the digits with which they come back from the file.
-        let config = serde_json::to_string(config).and_then(|text| serde_json::from_str(&text));
         let settings = Settings {
             pgmflow: env!("CARGO_PKG_VERSION").to_owned(),
             format: task.output.format.to_string(),
             step: task.step,
             pairs: task.in_pairs,
             max_side: task.max_side,
-            config: config.map_err(Error::settings)?,
+            config: plain(config).map_err(Error::settings)?,
         };
         Ok(Self { version: FORMAT_VERSION, settings, input })
     }
@@ -80,10 +78,19 @@ impl Record {
         match fs::read(&path) {
             Ok(bytes) => Ok(serde_json::from_slice::<Self>(&bytes)
                 .ok()
-                .filter(|record| record.version == FORMAT_VERSION)),
+                .filter(|record| record.version == FORMAT_VERSION)
+                .map(Self::migrated)),
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             Err(error) => Err(Error::io(&path)(error)),
         }
+    }
+
+    /// With the config in today's format, so that a new format alone is no difference in the settings.
+    fn migrated(mut self) -> Self {
+        if let Ok(config) = Config::deserialize(&self.settings.config).and_then(|config| plain(&config)) {
+            self.settings.config = config;
+        }
+        self
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
@@ -105,6 +112,11 @@ impl Record {
                 .then_some([file.as_str(); 2]),
         }
     }
+}
+
+/// Through text, so that floats get the digits with which they come back from the file.
+fn plain(config: &Config) -> serde_json::Result<Value> {
+    serde_json::from_str(&serde_json::to_string(config)?)
 }
 
 impl Settings {

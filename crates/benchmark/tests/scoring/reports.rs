@@ -21,6 +21,23 @@ fn a_stored_report_of_version_1_opens() {
 }
 
 #[test]
+fn a_report_of_commit_b5c79df_opens_whole() {
+    fn assert_holds(loaded: &serde_json::Value, stored: &serde_json::Value) {
+        match stored {
+            serde_json::Value::Object(table) => {
+                table.iter().for_each(|(key, value)| assert_holds(&loaded[key], value))
+            }
+            serde_json::Value::Array(list) => {
+                (0..).zip(list).for_each(|(at, value): (usize, _)| assert_holds(&loaded[at], value))
+            }
+            value => assert_eq!(loaded, value),
+        }
+    }
+    let text = include_str!("report-b5c79df.json");
+    assert_holds(&Report::from_json(text).unwrap().to_json().parse().unwrap(), &text.parse().unwrap());
+}
+
+#[test]
 fn other_json_is_refused_with_the_cause() {
     let error = |text| Report::from_json(text).unwrap_err().to_string();
     assert_eq!(

@@ -8,6 +8,7 @@ mod guard;
 mod guide;
 mod manners;
 mod matches;
+mod released;
 mod series;
 mod support;
 #[cfg(target_os = "linux")]
