@@ -40,7 +40,6 @@ impl FeatureStage for Census {
 }
 
 fn main() -> input::Result {
-    let input = input::Input::from_args()?;
-    let mut estimator = Estimator::default().with_features(Census { tolerance: 2 });
-    input.finish(&estimator.estimate(input.first.view(), input.second.view())?)
+    let own = Estimator::default().with_features(Census { tolerance: 2 });
+    input::Input::from_args()?.finish(Estimator::default(), own)
 }

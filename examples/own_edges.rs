@@ -33,7 +33,6 @@ impl EdgeStage for Roberts {
 }
 
 fn main() -> input::Result {
-    let input = input::Input::from_args()?;
-    let mut estimator = Estimator::default().with_edges(Roberts { certain: 96.0 });
-    input.finish(&estimator.estimate(input.first.view(), input.second.view())?)
+    let own = Estimator::default().with_edges(Roberts { certain: 96.0 });
+    input::Input::from_args()?.finish(Estimator::default(), own)
 }

@@ -1,12 +1,14 @@
-//! Makes matches of your own dense: here, those of an exhaustive block search.
+//! Wraps a stage: the usual matcher, plus the matches of an exhaustive block search.
 //!
 //! `cargo run --release --example own_matches [FIRST SECOND FLOW]`
 //!
-//! For a list that another program has written, pass `io::read_matches(..)?` instead.
+//! For a list that another program has written, pass `io::read_matches(..)?` to `Estimator::interpolate`.
 
 mod input;
 
-use pgmflow::{Estimator, Match, Samples, View};
+use pgmflow::builtin::Matching;
+use pgmflow::stages::{MatchingStage, Pair, StageError};
+use pgmflow::{Config, Estimator, FlowField, Match, View};
 
 /// The side of a block, in pixels. Odd, so that a block has a centre.
 const BLOCK: usize = 11;
@@ -37,15 +39,26 @@ fn block_matches(first: View<u8>, second: View<u8>) -> Vec<Match> {
     matched.collect()
 }
 
+struct WithBlocks(Matching);
+
+impl MatchingStage for WithBlocks {
+    fn find(&mut self, pair: Pair, matches: &mut Vec<Match>) -> Result<(), StageError> {
+        self.0.find(pair, matches)?;
+        matches.extend(block_matches(pair.first(), pair.second()));
+        Ok(())
+    }
+
+    // Without these two, a preset such as `best` would do no rematches.
+    fn rematches(&self) -> usize {
+        self.0.rematches()
+    }
+
+    fn rematch(&mut self, pair: Pair, guess: &FlowField, matches: &mut Vec<Match>) -> Result<(), StageError> {
+        self.0.rematch(pair, guess, matches)
+    }
+}
+
 fn main() -> input::Result {
-    let input = input::Input::from_args()?;
-    let (first, second) = (input.first.view(), input.second.view());
-    let alike = first.size() == second.size() && first.channels() == second.channels();
-    let (Samples::U8(first_bytes), Samples::U8(second_bytes), true) =
-        (first.samples(), second.samples(), alike)
-    else {
-        return Err("this matcher takes two 8-bit frames of one size and colour type".into());
-    };
-    let matches = block_matches(first_bytes, second_bytes);
-    input.finish(&Estimator::default().interpolate(first, second, &matches)?)
+    let own = Estimator::default().with_matching(WithBlocks(Matching::new(&Config::default())));
+    input::Input::from_args()?.finish(Estimator::default(), own)
 }

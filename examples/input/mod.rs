@@ -2,14 +2,14 @@
 
 use std::{env, error::Error, path::PathBuf};
 
-use pgmflow::{FlowField, Frame, io, metrics};
+use pgmflow::{Estimator, FlowField, Frame, io, metrics};
 use pgmflow_scenes::Scene;
 
 pub type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
 pub struct Input {
-    pub first: Frame,
-    pub second: Frame,
+    first: Frame,
+    second: Frame,
     goal: Goal,
 }
 
@@ -34,15 +34,19 @@ impl Input {
         }
     }
 
-    /// Scores the flow of the rendered scene, or writes that of the user's frames.
-    pub fn finish(&self, flow: &FlowField) -> Result {
+    /// Scores `own` beside `usual` on the rendered scene, or writes its flow of the user's frames.
+    pub fn finish(&self, mut usual: Estimator, mut own: Estimator) -> Result {
+        let (first, second) = (self.first.view(), self.second.view());
+        let flow = own.estimate(first, second)?;
         match &self.goal {
             Goal::Score(truth) => {
-                let still = metrics::score(&FlowField::new(truth.width(), truth.height()), truth)?;
-                let error = metrics::score(flow, truth)?;
-                println!("AEE {:.2} px; zero flow has {:.2} px", error.aee(), still.aee());
+                let built_in = metrics::score(&usual.estimate(first, second)?, truth)?.aee();
+                println!(
+                    "AEE {:.3} px; the built-in stage has {built_in:.3} px",
+                    metrics::score(&flow, truth)?.aee()
+                );
             }
-            Goal::Write(path) => _ = io::write_flow(path, flow)?,
+            Goal::Write(path) => _ = io::write_flow(path, &flow)?,
         }
         Ok(())
     }
