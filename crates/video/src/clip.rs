@@ -13,13 +13,10 @@ use pgmflow::{
 use crate::{
     Error,
     error::Result,
-    ffmpeg::{Decoder, Video},
+    ffmpeg::{Decoder, Playback, Video},
     folder::Folder,
     names,
 };
-
-/// What a folder of frames plays at.
-const DEFAULT_FRAME_RATE: f64 = 25.0;
 
 /// The input of a job.
 pub enum Clip {
@@ -65,10 +62,14 @@ impl Clip {
         }
     }
 
-    pub fn frame_rate(&self) -> f64 {
+    pub fn playback(&self) -> Playback {
+        let usual = Playback::default();
         match self {
-            Self::Folder(_) => DEFAULT_FRAME_RATE,
-            Self::Video(video) => video.frame_rate.unwrap_or(DEFAULT_FRAME_RATE),
+            Self::Folder(_) => usual,
+            Self::Video(video) => Playback {
+                frame_rate: video.frame_rate.unwrap_or(usual.frame_rate),
+                pixel_aspect: video.pixel_aspect,
+            },
         }
     }
 
@@ -83,6 +84,11 @@ impl Clip {
     pub fn warnings(&self, used: &Range<usize>) -> Vec<String> {
         match self {
             Self::Folder(folder) => folder.warnings(used),
+            Self::Video(video) if used.start < video.before_keyframe => vec![format!(
+                "{}: its first {} frames come before any keyframe, so they are wrong or left out",
+                video.path.display(),
+                video.before_keyframe
+            )],
             Self::Video(_) => Vec::new(),
         }
     }

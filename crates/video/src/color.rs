@@ -19,7 +19,7 @@ use pgmflow::{
 use crate::{
     Error, Progress,
     error::Result,
-    ffmpeg::Encoder,
+    ffmpeg::{Encoder, Playback},
     output::{Output, file_in},
     resample,
 };
@@ -79,7 +79,7 @@ impl Drawing<'_> {
             fs::create_dir_all(path).map_err(Error::io(path))?;
             AtomicFile::create(path.join("trial"))?;
         } else {
-            let mut trial = Encoder::start(path, (64, 64), 25.0)?;
+            let mut trial = Encoder::start(path, (64, 64), Playback::default())?;
             trial.push(&Plane::new(64, 64, 3))?;
             trial.finish()?;
         }
@@ -136,7 +136,7 @@ impl Drawing<'_> {
     pub fn draw(
         &self,
         names: &[OsString],
-        frame_rate: f64,
+        playback: Playback,
         report: &mut dyn FnMut(Progress) -> Result<()>,
     ) -> Result<Option<f32>> {
         // Our pictures of another range are drawn again, so that a folder never has two scales.
@@ -161,7 +161,7 @@ impl Drawing<'_> {
             } else {
                 let encoder = match &mut encoder {
                     Some(encoder) => encoder,
-                    None => encoder.insert(Encoder::start(&self.colors.path, flow.size(), frame_rate)?),
+                    None => encoder.insert(Encoder::start(&self.colors.path, flow.size(), playback)?),
                 };
                 encoder.push(&io::color_flow(&resample::fit_flow(&flow, encoder.size), scale))?;
             }

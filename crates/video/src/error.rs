@@ -35,7 +35,8 @@ pub enum Error {
     Settings { cause: String },
     #[error(
         "video files need ffmpeg, which is not on the PATH; get it with `apt install ffmpeg`, \
-         `brew install ffmpeg`, `winget install ffmpeg` or from ffmpeg.org, or use a folder of pictures"
+         `brew install ffmpeg`, `winget install ffmpeg` or from ffmpeg.org, name it in PGMFLOW_FFMPEG, \
+         or use a folder of pictures"
     )]
     FfmpegMissing,
     #[error("{}: ffmpeg: {cause}", path.display())]

@@ -156,7 +156,9 @@ impl Job {
         summary.warnings = clip.warnings(&self.task.frames);
         if let Some(drawing) = &drawing {
             let names = names(summary.written + summary.skipped + summary.failed);
-            summary.scale = drawing.draw(&names, clip.frame_rate() / self.task.step as f64, &mut report)?;
+            let mut playback = clip.playback();
+            playback.frame_rate /= self.task.step as f64;
+            summary.scale = drawing.draw(&names, playback, &mut report)?;
         }
         summary.total_time = start.elapsed();
         Ok(summary)

@@ -28,6 +28,7 @@
 mod claim;
 mod clip;
 mod color;
+mod container;
 mod error;
 mod ffmpeg;
 mod folder;

@@ -196,3 +196,23 @@ impl Desk {
             .expect(0, &[]);
     }
 }
+
+/// A desk with 8 frames in `clip/`, and `name` made of them with these options, if there is an ffmpeg.
+pub fn with_video(options: &str, name: &str) -> Option<Desk> {
+    has_ffmpeg().then(|| {
+        let desk = Desk::with_clip(8);
+        desk.ffmpeg(&format!("-framerate 10 -i clip/%d.png {options} {name}"));
+        desk
+    })
+}
+
+/// A dropped frame would double the motion, and a repeated one would stop it.
+#[track_caller]
+pub fn every_pair_moves(desk: &Desk, folder: &str, pairs: usize, size: (usize, usize), shift: [f32; 2]) {
+    let names: Vec<_> = (0..pairs).map(|index| format!("{index:06}.flo")).collect();
+    assert_eq!(desk.names(folder), names);
+    for name in names {
+        let error = aee(&desk.flow(&format!("{folder}/{name}")), &uniform(size, shift));
+        assert!(error < 0.5, "{name}: {error}");
+    }
+}

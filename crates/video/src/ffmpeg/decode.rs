@@ -6,7 +6,7 @@ use std::{
 
 use pgmflow::Frame;
 
-use super::{Log, Process, Video, ppm::Header, sizes};
+use super::{log::Log, ppm::Header, probe::Video, process::Process, sizes};
 use crate::{Error, error::Result};
 
 /// The frames of a video, upright. They come as PPM pictures, so each states its own size, which a
@@ -45,8 +45,8 @@ impl<'a> Decoder<'a> {
         let problems = match skipped.and_then(|()| Header::read(pipe)?.read_pixels(pipe)) {
             Ok(frame) => return Some(frame),
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => match process.wait() {
-                Ok(log) => flaws(process, &log, self.wanted.clone()),
-                Err(error) => vec![error],
+                (log, Ok(())) => flaws(self.video, process, &log, self.wanted.clone(), true),
+                (_, Err(error)) => vec![error],
             },
             Err(error) => vec![process.error(error)],
         };
@@ -55,8 +55,19 @@ impl<'a> Decoder<'a> {
     }
 
     fn start(&self) -> Result<State> {
-        let mut command = self.video.command();
-        command.args(["-vf", &sizes::filters(), "-c:v", "ppm", "-f", "image2pipe", "pipe:1"]);
+        // Samples are taken as they are, and ffmpeg 8 refuses to convert some that it is told more about.
+        let matrix = self.video.plain_matrix.unwrap_or("auto");
+        let untag = format!("setparams=color_primaries=unknown:color_trc=unknown:colorspace={matrix}");
+        let mut command = self.video.source.command(&self.video.path);
+        command.args([
+            "-vf",
+            &format!("{untag},{}", sizes::filters()),
+            "-c:v",
+            "ppm",
+            "-f",
+            "image2pipe",
+            "pipe:1",
+        ]);
         let mut process = Process::start(&mut command, &self.video.path)?;
         let pipe = process.child.stdout.take().ok_or_else(|| process.error("gave no pipe"))?;
         Ok(State::Running(process, BufReader::with_capacity(1 << 16, pipe)))
@@ -67,23 +78,20 @@ impl<'a> Decoder<'a> {
             State::Unstarted => Vec::new(),
             // The pipe stays open until ffmpeg is dead, or it would complain of that.
             State::Running(mut process, _pipe) => {
-                process.kill();
-                let log = process.take_log();
-                flaws(&process, &log, self.wanted)
+                let log = process.kill();
+                flaws(self.video, &process, &log, self.wanted, false)
             }
             State::Ended(problems) => problems,
         }
     }
 }
 
-/// ffmpeg exits with 0 after a truncated or damaged file or a change of size, so only its messages tell.
-fn flaws(ended: &Process, log: &Log, frames: Range<usize>) -> Vec<Error> {
+/// ffmpeg exits with 0 after a truncated or damaged file or a change of size.
+fn flaws(video: &Video, ended: &Process, log: &Log, frames: Range<usize>, read_all: bool) -> Vec<Error> {
     let mut flaws = Vec::new();
-    let complaints = ended.complaints(log);
-    if !complaints.is_empty() {
-        flaws.push(
-            ended.error(format!("the video is damaged, so frames may be wrong or missing ({complaints})")),
-        );
+    if let Some(damage) = video.health.damage(log, read_all.then(|| log.sizes.frames())) {
+        flaws
+            .push(ended.error(format!("the video is damaged, so frames may be wrong or missing ({damage})")));
     }
     if let Some((index, sizes)) = log.sizes.first_scaled(frames) {
         let [usual, own] = sizes.map(|(width, height)| format!("{width} x {height}"));

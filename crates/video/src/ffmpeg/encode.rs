@@ -2,8 +2,23 @@ use std::{io::Write, path::Path, process::Stdio};
 
 use pgmflow::{Plane, io::support::AtomicFile};
 
-use super::{Process, as_file};
+use super::process::{self, Process, as_file};
 use crate::{Error, error::Result};
+
+/// How a video is to be shown.
+#[derive(Clone, Copy, Debug)]
+pub struct Playback {
+    pub frame_rate: f64,
+    /// A pixel's width and height, if they differ.
+    pub pixel_aspect: Option<(u32, u32)>,
+}
+
+impl Default for Playback {
+    /// What a folder of frames plays at.
+    fn default() -> Self {
+        Self { frame_rate: 25.0, pixel_aspect: None }
+    }
+}
 
 /// Writes RGB pictures of one size as a video, with the container's default codec.
 pub struct Encoder {
@@ -30,19 +45,24 @@ impl Encoder {
         }
     }
 
-    pub fn start(path: &Path, size: (usize, usize), frame_rate: f64) -> Result<Self> {
+    pub fn start(path: &Path, size: (usize, usize), playback: Playback) -> Result<Self> {
         let container = Self::container(path)?;
         let file = AtomicFile::create(path)?;
-        let mut command = super::command();
+        let mut command = process::command();
         command.args(["-f", "rawvideo", "-pixel_format", "rgb24"]);
         command.args(["-video_size", &format!("{}x{}", size.0, size.1)]);
         // Players slow a GIF down whose frames last under 20 ms.
-        let frame_rate = frame_rate.clamp(0.01, if container == "gif" { 50.0 } else { f64::MAX });
+        let frame_rate = playback.frame_rate.clamp(0.01, if container == "gif" { 50.0 } else { f64::MAX });
         command.args(["-framerate", &format!("{frame_rate:.2}"), "-i", "pipe:0"]);
+        let mut filters =
+            Vec::from_iter(playback.pixel_aspect.map(|(a, b)| format!("setsar={a}/{b}:max=65535")));
         if container != "gif" {
             // The one layout that every player shows. It needs an even size.
-            command.args(["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-pix_fmt", "yuv420p"]);
-            command.args(["-colorspace", "smpte170m"]);
+            filters.push("pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white".to_owned());
+            command.args(["-pix_fmt", "yuv420p", "-colorspace", "smpte170m"]);
+        }
+        if !filters.is_empty() {
+            command.args(["-vf", &filters.join(",")]);
         }
         command.args(["-f", container, "-y"]).arg(as_file(file.temporary_path()));
         Ok(Self { process: Process::start(command.stdin(Stdio::piped()), path)?, file, size })
@@ -51,7 +71,7 @@ impl Encoder {
     pub fn push(&mut self, picture: &Plane<u8>) -> Result<()> {
         match self.process.child.stdin.as_mut().map(|pipe| pipe.write_all(picture.as_slice())) {
             // The pipe breaks when ffmpeg gives up, and its own message says why.
-            Some(Err(error)) => Err(self.process.wait().err().unwrap_or_else(|| self.process.error(error))),
+            Some(Err(error)) => Err(self.process.wait().1.err().unwrap_or_else(|| self.process.error(error))),
             _ => Ok(()),
         }
     }
@@ -59,10 +79,11 @@ impl Encoder {
     /// Gives the finished file, still to be committed.
     pub fn finish(mut self) -> Result<AtomicFile> {
         // Some versions exit with 0 after failing to write the end of the file.
-        let log = self.process.wait()?;
-        match self.process.complaints(&log) {
-            complaints if complaints.contains("Error") => Err(self.process.error(complaints)),
-            _ => Ok(self.file),
+        let (log, outcome) = self.process.wait();
+        outcome?;
+        match log.quote(|complaint| complaint.text.contains("Error")) {
+            Some(complaints) => Err(self.process.error(complaints)),
+            None => Ok(self.file),
         }
     }
 }

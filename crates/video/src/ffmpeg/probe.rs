@@ -1,92 +1,85 @@
 use std::{
+    fs::File,
     io::{BufRead, BufReader},
     path::{Path, PathBuf},
-    process::{Command, Stdio},
 };
 
 use pgmflow::limits;
 
-use super::{Process, as_file};
-use crate::{Error, error::Result};
+use super::{damage::Health, listing::Listing, log::Log, process::Process, source::Source};
+use crate::{Error, container, error::Result};
 
 /// ffmpeg would play a text file as a terminal that scrolls.
 const TEXT_CODECS: [&str; 4] = ["ansi", "bintext", "xbin", "idf"];
 
-/// A video file, as a pass over its packets describes it. Containers' own counts and rates are often
-/// missing or wrong, and this way needs no `ffprobe`.
+/// A video file's main stream, as a pass over its packets describes it.
 pub struct Video {
     pub path: PathBuf,
     /// Nearly always the number of frames, and the same in every shard.
     pub packets: usize,
+    /// Of those, the ones before the first keyframe.
+    pub before_keyframe: usize,
     pub frame_rate: Option<f64>,
-    /// The option that turns off dropping and repeating frames: `-vsync` before ffmpeg 5.1.
-    sync_option: &'static str,
+    /// The width and height of a pixel of the upright frames, if they differ.
+    pub pixel_aspect: Option<(u32, u32)>,
+    pub(super) source: Source,
+    pub(super) plain_matrix: Option<&'static str>,
+    pub(super) health: Health,
 }
 
 impl Video {
     pub fn probe(path: &Path) -> Result<Self> {
-        let unprobed =
-            |sync_option| Self { path: path.to_owned(), packets: 0, frame_rate: None, sync_option };
-        let counted = match unprobed("-fps_mode").count_packets() {
-            Err(Error::Ffmpeg { cause, .. }) if cause.contains("'fps_mode'") => {
-                unprobed("-vsync").count_packets()
+        let mut source = Source::new(path);
+        let (mut log, mut listing) = list(path, &source)?;
+        if matches!(&listing, Err(Error::Ffmpeg { cause, .. }) if cause.contains("'fps_mode'")) {
+            source.sync_option = "-vsync";
+            (log, listing) = list(path, &source)?;
+        }
+        let stream = log.header.main_stream().cloned().unwrap_or_default();
+        if log.header.first_stream().is_some_and(|first| first.index != stream.index) {
+            source.stream = Some(stream.index);
+            (log, listing) = list(path, &source)?;
+        }
+        let listing = listing.map_err(|error| match error {
+            Error::Ffmpeg { cause, .. } if cause.contains("matches no streams") => {
+                Error::input(path, "has no video stream")
             }
-            other => other,
-        };
-        match counted {
-            Err(Error::Ffmpeg { cause, .. }) if cause.contains("matches no streams") => {
-                Err(Error::input(path, "has no video stream"))
-            }
-            other => other,
+            error => error,
+        })?;
+
+        let file = File::open(path).map_err(Error::io(path))?;
+        let found = container::Stream { track: stream.track, last_packet_bytes: listing.last_packet_bytes };
+        let is_cut = container::is_cut(file, &log.header.format, found);
+        Ok(Self {
+            path: path.to_owned(),
+            packets: listing.packets(),
+            before_keyframe: listing.before_keyframe,
+            frame_rate: listing.frame_rate(),
+            pixel_aspect: listing.pixel_aspect.map(|(a, b)| if stream.is_turned { (b, a) } else { (a, b) }),
+            source,
+            plain_matrix: stream.plain_matrix,
+            health: Health::new(&listing, &log, is_cut),
+        })
+    }
+}
+
+/// The inner error is ffmpeg's own, after which its log may still show a better way.
+fn list(path: &Path, source: &Source) -> Result<(Log, Result<Listing>)> {
+    let mut command = source.command(path);
+    // Without `-copyinkf`, the packets before the first keyframe would be left out.
+    let mut process =
+        Process::start(command.args(["-c", "copy", "-copyinkf", "-f", "framecrc", "pipe:1"]), path)?;
+    let mut listing = Listing::default();
+    for line in process.child.stdout.take().map(BufReader::new).into_iter().flat_map(BufRead::lines) {
+        listing.note(&line.map_err(|error| process.error(error))?);
+        if TEXT_CODECS.contains(&listing.codec.as_str()) {
+            return Err(Error::input(path, "is text, not a video or a folder of pictures"));
+        }
+        if let Some((width, height)) = listing.size {
+            limits::check_size(width, height).map_err(|error| Error::input(path, error.to_string()))?;
         }
     }
-
-    /// Reads every frame of the first video stream that is not cover art, and writes to a pipe.
-    pub(super) fn command(&self) -> Command {
-        let mut command = super::command();
-        // The whitelist also keeps a playlist from fetching what it names.
-        command.args(["-protocol_whitelist", "file", "-i"]).arg(as_file(&self.path));
-        command.args(["-map", "0:V:0", self.sync_option, "passthrough"]).stdout(Stdio::piped());
-        command
-    }
-
-    fn count_packets(mut self) -> Result<Self> {
-        let mut process =
-            Process::start(self.command().args(["-c", "copy", "-f", "framecrc", "pipe:1"]), &self.path)?;
-        let listing = process.child.stdout.take().map(BufReader::new);
-        let (mut tick, mut earliest, mut latest) = (f64::NAN, f64::INFINITY, f64::NEG_INFINITY);
-        for line in listing.into_iter().flat_map(BufRead::lines) {
-            let line = line.map_err(|error| process.error(error))?;
-            let number = |text: &str| text.trim().parse().unwrap_or(f64::NAN);
-            if line.strip_prefix("#codec_id 0: ").is_some_and(|codec| TEXT_CODECS.contains(&codec)) {
-                return Err(Error::input(&self.path, "is text, not a video or a folder of pictures"));
-            }
-            if let Some((width, height)) =
-                line.strip_prefix("#dimensions 0: ").and_then(|size| size.split_once('x'))
-                && let (Ok(width @ 1..), Ok(height @ 1..)) = (width.parse(), height.parse())
-            {
-                limits::check_size(width, height)
-                    .map_err(|error| Error::input(&self.path, error.to_string()))?;
-            }
-            if let Some((numerator, denominator)) =
-                line.strip_prefix("#tb 0:").and_then(|base| base.split_once('/'))
-            {
-                tick = number(numerator) / number(denominator);
-            } else if let Some(decoding_time) =
-                line.strip_prefix("0,").and_then(|rest| rest.split(',').next())
-            {
-                // An edit list hides packets that are only there to decode others: flag 4.
-                if !line.contains("F=0x4") && !line.contains("F=0x5") {
-                    self.packets += 1;
-                    earliest = earliest.min(number(decoding_time));
-                    latest = latest.max(number(decoding_time));
-                }
-            }
-        }
-        // Damage is reported by the decoder, after the frames before it have been used.
-        process.wait()?;
-        let rate = (self.packets as f64 - 1.0) / ((latest - earliest) * tick);
-        self.frame_rate = (0.01..=1000.0).contains(&rate).then_some(rate);
-        Ok(self)
-    }
+    // Damage is reported by the decoder, after the frames before it have been used.
+    let (log, outcome) = process.wait();
+    Ok((log, outcome.map(|()| listing)))
 }

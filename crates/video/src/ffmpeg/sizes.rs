@@ -31,6 +31,11 @@ impl Sizes {
         }
     }
 
+    /// How many have passed the filters.
+    pub fn frames(&self) -> usize {
+        self.frames
+    }
+
     /// The first of these frames that was scaled, with the size of frame 0 and its own.
     pub fn first_scaled(&self, frames: Range<usize>) -> Option<(usize, [Size; 2])> {
         let (_, usual) = *self.starts.first()?;

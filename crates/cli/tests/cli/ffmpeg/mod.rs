@@ -1,27 +1,18 @@
 //! `video` on video files, with the real ffmpeg.
 
+mod damage;
+
 use std::{fs, process::Command};
 
 use crate::support::*;
 
-/// A desk with 8 frames in `clip/`, and `name` made of them with these options, if there is an ffmpeg.
-fn with_video(options: &str, name: &str) -> Option<Desk> {
-    has_ffmpeg().then(|| {
-        let desk = Desk::with_clip(8);
-        desk.ffmpeg(&format!("-framerate 10 -i clip/%d.png {options} {name}"));
-        desk
-    })
-}
-
-/// A dropped frame would double the motion, and a repeated one would stop it.
-#[track_caller]
-fn every_pair_moves(desk: &Desk, folder: &str, pairs: usize, size: (usize, usize), shift: [f32; 2]) {
-    let names: Vec<_> = (0..pairs).map(|index| format!("{index:06}.flo")).collect();
-    assert_eq!(desk.names(folder), names);
-    for name in names {
-        let error = aee(&desk.flow(&format!("{folder}/{name}")), &uniform(size, shift));
-        assert!(error < 0.5, "{name}: {error}");
-    }
+/// Sets the track's matrix as a phone held upright does: a quarter turn clockwise.
+fn turn_a_quarter(desk: &Desk, name: &str) {
+    let mut bytes = desk.bytes(name);
+    let matrix = bytes.windows(4).rposition(|name| name == b"tkhd").unwrap() + 44;
+    let turn = [0, 0x1_0000, 0, -0x1_0000, 0].map(i32::to_be_bytes);
+    bytes[matrix..matrix + 20].copy_from_slice(turn.as_flattened());
+    desk.put(name, bytes);
 }
 
 #[test]
@@ -69,12 +60,7 @@ fn a_variable_frame_rate_gives_every_frame_once() {
 #[test]
 fn a_rotation_tag_gives_upright_flow() {
     let Some(desk) = with_video("-c:v mpeg4 -q:v 1", "v.mov") else { return };
-    // The track's matrix, as a phone held upright writes it: a quarter turn clockwise.
-    let mut bytes = desk.bytes("v.mov");
-    let matrix = bytes.windows(4).rposition(|name| name == b"tkhd").unwrap() + 44;
-    let turn = [0, 0x1_0000, 0, -0x1_0000, 0].map(i32::to_be_bytes);
-    bytes[matrix..matrix + 20].copy_from_slice(turn.as_flattened());
-    desk.put("v.mov", bytes);
+    turn_a_quarter(&desk, "v.mov");
     desk.ok("video v.mov -o out");
     every_pair_moves(&desk, "out", 7, (SIZE.1, SIZE.0), [-SHIFT[1], SHIFT[0]]);
 }
@@ -106,29 +92,6 @@ fn any_name_reaches_ffmpeg_as_a_name() {
             desk.run(&format!("video -o 'out{name}' '--color={name}.avi' --json -- '{name}'")).expect(0, &[]);
         assert!(ran.json()["written"] == 7 && desk.path(&format!("{name}.avi")).exists(), "{name}");
     }
-}
-
-#[test]
-fn a_truncated_video_gives_its_first_pairs_and_exit_1() {
-    let Some(desk) = with_video("-c:v ffv1", "v.mkv") else { return };
-    let bytes = desk.bytes("v.mkv");
-    desk.put("cut.mkv", &bytes[..bytes.len() * 7 / 10]);
-    let written =
-        desk.run("video cut.mkv -o out --json").expect(1, &["cut.mkv", "damaged"]).json()["written"].clone();
-    assert!(written == 4, "{written}");
-    every_pair_moves(&desk, "out", 4, SIZE, SHIFT);
-}
-
-#[test]
-fn packets_lost_from_a_stream_are_reported() {
-    let Some(desk) = with_video("-r 25 -c:v mpeg2video -q:v 1 -g 1", "v.ts") else { return };
-    let bytes = desk.bytes("v.ts");
-    // Whole frames go, so that the decoder meets no damage and only the packets' counter shows it.
-    let starts_frame = |at: &usize| bytes[at + 1..at + 3] == [0x41, 0];
-    let frames: Vec<_> = (0..bytes.len()).step_by(188).filter(starts_frame).collect();
-    desk.put("lossy.ts", [&bytes[..frames[3]], &bytes[frames[4]..]].concat());
-    desk.ok("video v.ts -o whole");
-    desk.run("video lossy.ts -o out").expect(1, &["lossy.ts", "damaged"]);
 }
 
 #[test]
@@ -202,4 +165,71 @@ fn without_ffmpeg_the_message_says_how_to_get_it() {
         Ran::from(output).expect(1, &["apt install ffmpeg"]);
     }
     assert!(desk.names("out").is_empty());
+}
+
+#[test]
+fn the_default_track_is_taken_over_a_preview_that_comes_first() {
+    let Some(desk) = with_video("-c:v ffv1", "v.mkv") else { return };
+    for name in ["two.mkv", "two.mp4"] {
+        let tracks = "-map 0 -map 0 -filter:v:0 scale=32:24 -disposition:v:0 0 -disposition:v:1 default";
+        desk.ffmpeg(&format!("-i v.mkv {tracks} -c:v mpeg4 -q:v 1 {name}"));
+        desk.ok(&format!("video {name} -o out --overwrite"));
+        every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
+    }
+}
+
+#[test]
+fn no_colour_tag_keeps_a_video_from_being_read() {
+    let Some(desk) = with_video("-c:v libx264 -crf 8 -pix_fmt yuv420p", "v.mp4") else { return };
+    // Log and unassigned curves and primaries; YCgCo, BT.2020 of constant luminance, and ICtCp.
+    let curves = ["transfer_characteristics=9", "transfer_characteristics=3:colour_primaries=3"];
+    for tag in curves.into_iter().chain([
+        "matrix_coefficients=8",
+        "matrix_coefficients=10",
+        "matrix_coefficients=14",
+    ]) {
+        desk.ffmpeg(&format!("-i v.mp4 -c copy -bsf:v h264_metadata={tag} tagged.mp4"));
+        desk.ok("video tagged.mp4 -o out --overwrite");
+        every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
+    }
+}
+
+#[test]
+fn an_animated_picture_is_no_pattern_whatever_its_path() {
+    let Some(desk) = with_video("-f apng", "v.png") else { return };
+    for name in ["my%20docs/v.png", "50%d.png"] {
+        desk.put(name, desk.bytes("v.png"));
+        desk.ok(&format!("video {name} -o out"));
+        every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
+    }
+}
+
+#[test]
+fn the_color_video_has_the_shape_of_pixel_that_the_clip_has() {
+    let Some(desk) = with_video("-vf setsar=32/27 -c:v mpeg4", "v.mov") else { return };
+    let aspect = |name: &str| {
+        desk.ok(&format!("video v.mov -o out --overwrite --color {name}"));
+        let arguments = format!("-v error -show_entries stream=sample_aspect_ratio -of csv=p=0 {name}");
+        Ran::from(desk.program("ffprobe", &arguments).output().unwrap()).out.trim().to_owned()
+    };
+    for name in ["c.mp4", "c.mkv", "c.avi"] {
+        assert_eq!(aspect(name), "32:27", "{name}");
+    }
+    turn_a_quarter(&desk, "v.mov");
+    assert_eq!(aspect("c.mp4"), "27:32");
+}
+
+#[test]
+fn an_ffmpeg_that_is_not_on_the_path_can_be_named() {
+    let Some(desk) = with_video("-c:v ffv1", "v.mkv") else { return };
+    let program = format!("ffmpeg{}", std::env::consts::EXE_SUFFIX);
+    let folders = std::env::var_os("PATH").unwrap();
+    let program =
+        std::env::split_paths(&folders).map(|folder| folder.join(&program)).find(|path| path.is_file());
+    let run = |program| {
+        let mut command = desk.program(BINARY, "video v.mkv -o out");
+        Ran::from(command.env("PATH", "").env("PGMFLOW_FFMPEG", program).output().unwrap())
+    };
+    run(desk.path("absent")).expect(1, &["absent could not be started"]);
+    run(program.unwrap()).expect(0, &["7 pairs written"]);
 }
