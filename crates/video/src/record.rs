@@ -39,7 +39,7 @@ pub struct Settings {
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Input {
-    /// The file's fingerprint.
+    /// The file's fingerprint, and the stream if it is not the first.
     Video(String),
     /// Each frame's name and fingerprint.
     Frames(Vec<(String, String)>),
@@ -48,7 +48,10 @@ enum Input {
 impl Record {
     pub fn new(task: &Task, clip: &Clip, config: &Config) -> Result<Self> {
         let input = match clip {
-            Clip::Video(video) => Input::Video(fingerprint(&video.path).map_err(Error::io(&video.path))?),
+            Clip::Video(video) => {
+                let stream = video.later_stream().map(|index| format!(" stream {index}")).unwrap_or_default();
+                Input::Video(fingerprint(&video.path).map_err(Error::io(&video.path))? + &stream)
+            }
             // An unreadable frame is reported when its turn comes.
             Clip::Folder(folder) => Input::Frames(
                 (folder.frames.iter())

@@ -61,6 +61,11 @@ impl Video {
             health: Health::new(&listing, &log, is_cut),
         })
     }
+
+    /// The stream's index in the file, unless it is the first video stream.
+    pub fn later_stream(&self) -> Option<usize> {
+        self.source.stream
+    }
 }
 
 /// The inner error is ffmpeg's own, after which its log may still show a better way.

@@ -176,6 +176,10 @@ fn the_default_track_is_taken_over_a_preview_that_comes_first() {
         desk.ok(&format!("video {name} -o out --overwrite"));
         every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
     }
+    // A record that names no stream is of the first, whose flows must not be mixed in.
+    let record = String::from_utf8(desk.bytes("out/.pgmflow-video.json")).unwrap();
+    desk.put("out/.pgmflow-video.json", record.replace(" stream 1", ""));
+    desk.refuses("video two.mp4 -o out", &["other frames"]);
 }
 
 #[test]
