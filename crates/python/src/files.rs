@@ -1,6 +1,6 @@
 //! Reading and writing, without the GIL.
 
-use std::path::PathBuf;
+use std::{num::NonZeroU16, path::PathBuf};
 
 use pgmflow::io;
 use pyo3::prelude::*;
@@ -22,15 +22,15 @@ pub fn write_frame(py: Python<'_>, path: PathBuf, frame: FrameIn<'_>) -> Result<
 }
 
 #[pyfunction]
-pub fn read_flow(py: Python<'_>, path: PathBuf) -> Result<FlowOut<'_>> {
-    arrays::from_flow(py, py.detach(|| io::read_flow(path))?)
+pub fn read_flow(py: Python<'_>, path: PathBuf, png_steps: NonZeroU16) -> Result<FlowOut<'_>> {
+    arrays::from_flow(py, py.detach(|| io::read_flow_with_png_steps(path, png_steps))?)
 }
 
 /// Returns how many vectors were clamped.
 #[pyfunction]
-pub fn write_flow(py: Python<'_>, path: PathBuf, flow: FlowIn<'_>) -> Result<usize> {
+pub fn write_flow(py: Python<'_>, path: PathBuf, flow: FlowIn<'_>, png_steps: NonZeroU16) -> Result<usize> {
     let flow = arrays::to_flow(&flow)?;
-    Ok(py.detach(|| io::write_flow(path, &flow))?.clamped)
+    Ok(py.detach(|| io::write_flow_with_png_steps(path, &flow, png_steps))?.clamped)
 }
 
 #[pyfunction]
@@ -42,6 +42,25 @@ pub fn read_matches(py: Python<'_>, path: PathBuf) -> Result<RowsOut<'_>> {
 pub fn write_matches(py: Python<'_>, path: PathBuf, matches: RowsIn<'_>) -> Result<()> {
     let matches = arrays::to_matches(&matches)?;
     Ok(py.detach(|| io::write_matches(path, &matches))?)
+}
+
+/// The name of the units that these matches seem to be in.
+#[pyfunction]
+pub fn guess_units(matches: RowsIn<'_>, size: (usize, usize)) -> Result<&'static str> {
+    let points = arrays::to_matches(&matches)?.into_iter().flat_map(|pair| [pair.first(), pair.second()]);
+    Ok(io::Units::guess(points, size).name())
+}
+
+#[pyfunction]
+pub fn matches_to_pixels<'py>(
+    py: Python<'py>,
+    matches: RowsIn<'py>,
+    units: &str,
+    size: (usize, usize),
+) -> Result<RowsOut<'py>> {
+    let units: io::Units = units.parse()?;
+    let scaled = arrays::to_matches(&matches)?.into_iter().map(|pair| units.match_to_pixels(pair, size));
+    arrays::from_matches(py, &scaled.collect::<Vec<_>>())
 }
 
 #[pyfunction]

@@ -16,6 +16,7 @@ struct Options {
     start: usize,
     stop: Option<usize>,
     step: usize,
+    pairs: bool,
     max_side: Option<usize>,
     shard: Option<(usize, usize)>,
     backward: bool,
@@ -34,6 +35,7 @@ struct Summary {
     failed: usize,
     problems: Vec<String>,
     ignored: Vec<PathBuf>,
+    warnings: Vec<String>,
     clamped: usize,
     scale: Option<f32>,
 }
@@ -49,6 +51,7 @@ impl Job {
             .with_format(options.format.parse()?)
             .with_frames(options.start..options.stop.unwrap_or(usize::MAX))
             .with_step(options.step)
+            .with_pairs(options.pairs)
             .with_backward(options.backward)
             .with_occlusion(options.occlusion)
             .with_confidence(options.confidence)
@@ -97,6 +100,7 @@ impl Job {
             failed: summary.failed,
             problems: summary.problems.iter().map(ToString::to_string).collect(),
             ignored: summary.ignored,
+            warnings: summary.warnings,
             clamped: summary.clamped,
             scale: summary.scale,
         })

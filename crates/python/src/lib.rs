@@ -27,7 +27,10 @@ mod _native {
     use crate::{
         estimator::Estimator,
         fields::{auto_scale, color_flow, resize_flow, sample, warp},
-        files::{read_edges, read_flow, read_frame, read_matches, write_flow, write_frame, write_matches},
+        files::{
+            guess_units, matches_to_pixels, read_edges, read_flow, read_frame, read_matches, write_flow,
+            write_frame, write_matches,
+        },
         job::Job,
         metrics::{error_map, score, score_matches, score_occlusion},
     };

@@ -85,3 +85,15 @@ def test_a_video_file_gives_a_flow_for_each_pair(tmp_path):
     subprocess.run(["ffmpeg", "-v", "error", "-i", clip / "%d.png", "-c:v", "ffv1", video], check=True)
     assert Job(video, tmp_path / "out").run() == Summary(written=5)
     assert error(pgmflow.read_flow(tmp_path / "out" / "000004.flo"), (1, 0)) < 0.2
+
+
+def test_two_series_are_refused_unless_one_is_picked_or_they_are_pairs(tmp_path):
+    clip = save_clip(tmp_path / "clip", 6)
+    for index, name in enumerate(["1_a", "1_b", "2_a", "2_b", "5_a", "5_b"], 1):
+        (clip / f"{index}.png").rename(clip / f"{name}.png")
+    with pytest.raises(ValueError, match="2 series"):
+        Job(clip, tmp_path / "out").run()
+    assert Job(clip, tmp_path / "pairs", pairs=True).run() == Summary(written=3)
+    with pytest.warns(UserWarning, match="gap between 2_a.png and 5_a.png"):
+        summary = Job(clip / "*_a.png", tmp_path / "firsts").run()
+    assert (summary.written, len(summary.warnings)) == (2, 1)

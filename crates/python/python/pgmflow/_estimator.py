@@ -16,7 +16,7 @@ from ._checks import Floats, Mask, PathLike, as_edges, whole_number
 from ._config import ConfigLike, file_and_toml
 from ._frames import FrameLike, as_pair
 from ._functions import Edges, Functions, Matching, Refinement
-from ._matches import as_matches, from_rows
+from ._matches import as_matches, from_rows, in_pixels
 
 PRESETS: tuple[str, ...] = tuple(_native.presets())
 """The name of every preset."""
@@ -138,6 +138,7 @@ class Estimator:
         matches: ArrayLike,
         *,
         weights: ArrayLike | None = None,
+        units: str | None = None,
         edges: ArrayLike | PathLike | None = None,
         refine: bool = True,
         bgr: bool = False,
@@ -148,6 +149,8 @@ class Estimator:
             matches: One `x1 y1 x2 y2` a row; further columns are ignored. Those that are not finite
                 or lie outside the frames are dropped with a warning, and at least one must be left.
             weights: How far each match can be trusted, from 0 to 1. The `pgm-*` presets ignore them.
+            units: "pixels", or "0..1" or "-1..1" from edge to edge of the frame. Without it, matches that
+                look normalised are refused.
             edges: Your own edges of the first frame, height x width: floats from 0 to 1, flags, a
                 uint8 or uint16 picture with white edges, or a file.
             refine: Whether the variational refinement follows.
@@ -155,6 +158,7 @@ class Estimator:
         rows = as_matches(matches, weights)
         with as_pair(first, second, bgr) as frames:
             height, width = frames[0].pixels.shape[:2]
+            rows = in_pixels(rows, units, (width, height))
             strengths = None if edges is None else as_edges(edges, width, height)
             flow, used = self._native.interpolate(frames, rows, strengths, bool(refine))
         if used < len(rows):

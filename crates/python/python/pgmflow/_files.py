@@ -9,7 +9,7 @@ from typing import Any, Literal, overload
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._checks import Floats, PathLike, as_flow
+from ._checks import Floats, PathLike, as_flow, whole_number
 from ._frames import FrameLike, as_frame
 from ._matches import as_matches, from_rows
 
@@ -28,17 +28,21 @@ def write_frame(path: PathLike, frame: FrameLike, *, bgr: bool = False) -> None:
     _native.write_frame(path, as_frame(frame, "the frame", bgr))
 
 
-def read_flow(path: PathLike) -> Floats:
-    """Reads a .flo, KITTI .png, .npy or .pfm file as height x width x 2. Unknown pixels are NaN."""
-    return _native.read_flow(path)
+def read_flow(path: PathLike, *, png_steps: int = 64) -> Floats:
+    """Reads a .flo, KITTI .png, .npy or .pfm file as height x width x 2. Unknown pixels are NaN.
+
+    A PNG has `png_steps` steps to a pixel: 64 in KITTI, but 128 in DSEC.
+    """
+    return _native.read_flow(path, whole_number(png_steps, "png_steps", 1, 65535))
 
 
-def write_flow(path: PathLike, flow: ArrayLike) -> None:
-    """Writes a .flo, KITTI .png, .npy or .pfm file. KITTI's clamps at 512 px, with a warning."""
-    clamped = _native.write_flow(path, as_flow(flow))
+def write_flow(path: PathLike, flow: ArrayLike, *, png_steps: int = 64) -> None:
+    """Writes a .flo, KITTI .png, .npy or .pfm file. A PNG clamps at 32768 steps, with a warning."""
+    clamped = _native.write_flow(path, as_flow(flow), whole_number(png_steps, "png_steps", 1, 65535))
     if clamped:
         warnings.warn(
-            f"{os.fspath(path)}: {clamped} vector(s) were clamped to the format's 512 px", stacklevel=2
+            f"{os.fspath(path)}: {clamped} vector(s) were clamped to the format's {32768 / png_steps:g} px",
+            stacklevel=2,
         )
 
 

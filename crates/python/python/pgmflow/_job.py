@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
+from warnings import warn
 
 from . import _native
 from ._checks import PathLike, check_scale, whole_number
@@ -25,10 +26,16 @@ class Summary:
     """A line for each bad frame, and for any damage to the clip."""
     ignored: list[Path] = field(default_factory=list)
     """Pictures in the folder that were not taken as frames, because their names do not fit the others."""
+    warnings: list[str] = field(default_factory=list)
+    """What may make some flows other than expected, such as a gap in the frames' numbers."""
     clamped: int = 0
     """Vectors that were cut to the range of the flow format."""
     scale: float | None = None
     """The length in pixels that full saturation stands for, if colours were drawn."""
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # Older pickles have no warnings.
+        self.__dict__.update({"warnings": []} | state)
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class Job:
     """A clip, an output folder, and what to write there: the files of the command `pgmflow video`."""
 
     clip: PathLike
-    """A video file, which needs ffmpeg, or a folder of pictures, taken in numeric order."""
+    """A video file, which needs ffmpeg, a folder of pictures, or a pattern such as `frames/left_*.png`."""
     output: PathLike
     """The folder for the flow files, each named as its pair's first frame."""
     _: KW_ONLY
@@ -48,6 +55,8 @@ class Job:
     """The first frame not to use."""
     step: int = 1
     """How many frames each flow spans."""
+    pairs: bool = False
+    """Takes the frames as separate pairs, such as `exp_N_a` and `exp_N_b`, with one flow for each."""
     max_side: int | None = None
     """Estimates on frames shrunk to this longer side. The results keep the full size."""
     shard: tuple[int, int] | None = None
@@ -94,4 +103,7 @@ class Job:
         A bad frame costs only its own pairs and is listed in `Summary.problems`. A clip that cannot
         be opened and a failed write raise. `progress(done, total)` is called after each pair.
         """
-        return Summary(**_native.Job(self).run(or_default(estimator)._native, progress))
+        summary = Summary(**_native.Job(self).run(or_default(estimator)._native, progress))
+        for warning in summary.warnings:
+            warn(warning, stacklevel=2)
+        return summary

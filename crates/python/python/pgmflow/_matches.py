@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+
 import numpy as np
 
 from . import _native
@@ -9,6 +11,8 @@ from ._checks import Floats, numbers, packed
 
 # Four rows of more than this are transposed matches, not four matches with extra columns.
 _MOST_COLUMNS = 8
+# Fewer may well lie in the frame's first pixel.
+_TELLING_MATCHES = 3
 
 
 def as_matches(value: object, weights: object = None) -> Floats:
@@ -17,6 +21,20 @@ def as_matches(value: object, weights: object = None) -> Floats:
     rows[:, :4] = points
     if weights is not None:
         rows[:, 4] = _as_weights(weights, len(points))
+    return rows
+
+
+def in_pixels(rows: Floats, units: str | None, size: tuple[int, int]) -> Floats:
+    if units is not None:
+        return _native.matches_to_pixels(rows, units, size)
+    if (guess := _native.guess_units(rows, size)) != "pixels":
+        doubt = (
+            f'the matches look normalised to {guess}, not like pixels; pass units="{guess}" to scale them, '
+            'or units="pixels" to take them as they are'
+        )
+        if len(rows) >= _TELLING_MATCHES:
+            raise ValueError(doubt)
+        warnings.warn(doubt, stacklevel=3)
     return rows
 
 

@@ -183,6 +183,7 @@ def _joined(parts: Sequence[Summary]) -> Summary:
         failed=sum(part.failed for part in parts),
         # Each shard of a bad clip says the same.
         problems=list(dict.fromkeys(problem for part in parts for problem in part.problems)),
+        warnings=list(dict.fromkeys(line for part in parts for line in part.warnings)),
         ignored=list(dict.fromkeys(path for part in parts for path in part.ignored)),
         clamped=sum(part.clamped for part in parts),
         scale=parts[-1].scale,
