@@ -1,4 +1,4 @@
-//! `cargo xtask`: the benchmarks. `docs/benchmarks.md` describes each command.
+//! `cargo xtask`: the benchmarks, which `docs/benchmarks.md` describes, and the builds for other languages.
 
 mod ablate;
 mod bench;
@@ -11,6 +11,7 @@ mod output;
 mod peers;
 mod scale;
 mod settings;
+mod ship;
 mod standings;
 mod submit;
 
@@ -21,7 +22,7 @@ use clap::Parser;
 use pgmflow_benchmark::Benchmark;
 
 #[derive(Parser)]
-#[command(bin_name = "cargo xtask", about = "Scores, compares and times pgmflow")]
+#[command(bin_name = "cargo xtask", about = "Scores, compares, times and packages pgmflow")]
 enum Command {
     /// Score on MPI-Sintel's training set (downloads 5.6 GB unless --data is given)
     BenchSintel(bench::OnDisk),
@@ -43,6 +44,8 @@ enum Command {
     Submit(submit::Args),
     /// Run the paper's variants and ablations, and its open choices, against pgm-c
     Ablate(ablate::Args),
+    /// Lay out the C library with its headers, and files for pkg-config and CMake
+    Dist(ship::dist::Args),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -57,12 +60,13 @@ fn run(command: Command) -> Result<()> {
         Command::Compare(args) => args.run(),
         Command::Submit(args) => args.run(),
         Command::Ablate(args) => args.run(),
+        Command::Dist(args) => args.run(),
     }
 }
 
 fn main() -> ExitCode {
     let command = Command::parse();
-    if cfg!(debug_assertions) {
+    if cfg!(debug_assertions) && !matches!(command, Command::Dist(_)) {
         output::note("warning: this is a debug build, so its times mean little; use `cargo xtask`");
     }
     match run(command) {

@@ -1,0 +1,5 @@
+//! Builds what other languages take: the C library, and the npm package with its page.
+
+mod cargo;
+pub mod dist;
+mod files;
