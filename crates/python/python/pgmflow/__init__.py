@@ -11,12 +11,14 @@ from ._fields import auto_scale, color_flow, resize_flow, sample, warp
 from ._files import read_flow, read_frame, read_matches, write_flow, write_frame, write_matches
 from ._job import Job, Summary
 from ._metrics import MatchScore, OcclusionScore, Score, error_map, score, score_matches, score_occlusion
+from ._opencv import DenseOpticalFlow
 
 __version__: str = _native.VERSION
 
 __all__ = [
     "PRESETS",
     "Analysis",
+    "DenseOpticalFlow",
     "Estimator",
     "Job",
     "MatchScore",
@@ -42,5 +44,5 @@ __all__ = [
 ]
 
 # Pickles name a class by its module, and the private modules may be renamed.
-for _public in (Analysis, Estimator, Job, MatchScore, OcclusionScore, Score, Summary):
+for _public in (Analysis, DenseOpticalFlow, Estimator, Job, MatchScore, OcclusionScore, Score, Summary):
     _public.__module__ = __name__
