@@ -61,6 +61,7 @@ mod lineup;
 mod pipeline;
 mod resample;
 mod slot;
+mod stage_crates;
 pub mod stages;
 mod steps;
 mod timings;
