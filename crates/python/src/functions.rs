@@ -61,7 +61,7 @@ impl MatchingStage for Functions {
         self.attached(|object| {
             let py = object.py();
             let rows = object.call_method1("find", (image(py, pair.first())?, image(py, pair.second())?))?;
-            matches.extend(arrays::to_matches(&rows.extract().map_err(PyErr::from)?)?);
+            matches.extend(arrays::to_matches(&rows.extract()?)?);
             Ok(())
         })
     }
@@ -71,7 +71,7 @@ impl EdgeStage for Functions {
     fn detect(&mut self, first: View<'_, u8>, edges: &mut Plane<f32>) -> Outcome {
         self.attached(|object| {
             let map = object.call_method1("detect", (image(object.py(), first)?,))?;
-            let map: PyReadonlyArray2<'_, f32> = map.extract().map_err(PyErr::from)?;
+            let map: PyReadonlyArray2<'_, f32> = map.extract()?;
             *edges = arrays::to_view(&map)?.to_plane();
             Ok(())
         })
@@ -84,7 +84,7 @@ impl RefinementStage for Functions {
             let py = object.py();
             let given =
                 (image(py, pair.first())?, image(py, pair.second())?, arrays::from_flow(py, flow.clone())?);
-            *flow = arrays::to_flow(&object.call_method1("refine", given)?.extract().map_err(PyErr::from)?)?;
+            *flow = arrays::to_flow(&object.call_method1("refine", given)?.extract()?)?;
             Ok(())
         })
     }
