@@ -11,7 +11,7 @@ use crate::{
 
 /// A weight is a comment at the end of its row. Other programs skip that, and their scores in a fifth column,
 /// which have any scale, are not mistaken for it.
-const WEIGHT: &str = "# weight=";
+const WEIGHT: &str = "weight=";
 
 /// Reads a match list: one `x1 y1 x2 y2` a line, as DeepMatching and CPM write them.
 ///
@@ -29,10 +29,9 @@ pub fn read_matches(path: impl AsRef<Path>) -> Result<Vec<Match>> {
 }
 
 fn weight(comment: &str) -> f32 {
-    // A spreadsheet may have put the cell in quotes, and added empty ones.
-    let number = comment
-        .strip_prefix(WEIGHT)
-        .map(|rest| rest.trim_end_matches([' ', '\t', '"', ',', ';', '|', '\u{a0}']));
+    // A spreadsheet may have changed the spaces, put the cell in quotes, and added empty ones.
+    let text = comment.trim_matches(|letter: char| letter.is_whitespace() || "#\",;|".contains(letter));
+    let number = text.strip_prefix(WEIGHT);
     number.and_then(table::to_number).filter(|weight| (0.0..=1.0).contains(weight)).unwrap_or(1.0)
 }
 
@@ -59,7 +58,7 @@ pub fn write_matches(path: impl AsRef<Path>, matches: &[Match]) -> Result<()> {
             let ([x1, y1], [x2, y2]) = (pair.first(), pair.second());
             write!(out, "{x1}{gap}{y1}{gap}{x2}{gap}{y2}")?;
             if weighted {
-                write!(out, "{gap}{WEIGHT}{}", pair.weight())?;
+                write!(out, "{gap}# {WEIGHT}{}", pair.weight())?;
             }
             writeln!(out)?;
         }

@@ -175,7 +175,7 @@ fn weights_are_comments_that_come_back_and_scores_are_not_weights() {
         write_matches(&path, &plain).unwrap();
         assert_eq!(read_text(&path).unwrap(), CLEAN.replace(' ', gap));
     }
-    let saved = "1,5;2;3;4;;\r\n10;20,25;30;-0,5;\"# weight=0,125\";\r\n";
+    let saved = "1,5;2;3;4;;\r\n10;20,25;30;-0,5;\"#\u{a0}weight=0,125\";\r\n";
     assert_eq!(read_matches(scratch.file("saved", saved)).unwrap(), weighted);
     reads_as_clean("x1 y1 x2 y2 weight\n1.5 2 3 4 0.5\n10 20.25 30 -0.5 0.25\n");
     reads_as_clean("1.5 2 3 4 # weight=-3\n10 20.25 30 -0.5 # weight=unknown\n");
