@@ -27,6 +27,8 @@ pub enum ErrorKind {
     TooLarge,
     /// An output would replace an input, or a file that pgmflow did not write.
     Protected,
+    /// A [stack](crate::Stack) has channels or slices besides time, and none was chosen.
+    NeedsChoice,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

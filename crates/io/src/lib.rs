@@ -31,12 +31,15 @@ mod input;
 mod ledger;
 mod matches;
 mod output_folder;
+mod stack;
 mod system;
 mod table;
 mod text;
 mod units;
 
-pub use draw::{add_legend, auto_scale, color_error, color_flow, draw_arrows, grey_picture};
+pub use draw::{
+    add_legend, auto_scale, color_error, color_flow, draw_arrows, draw_scaled_arrows, grey_picture,
+};
 pub use edges::read_edges;
 pub use error::{Error, ErrorKind};
 pub use flow::{
@@ -44,6 +47,7 @@ pub use flow::{
 };
 pub use frame::{read_frame, read_mask, write_frame, write_picture};
 pub use matches::{read_matches, read_points, write_matches};
+pub use stack::{Stack, StackChoice, StackReader};
 pub use units::Units;
 
 /// What pgmflow's own programs share. Not part of the public API: it may change in any release.

@@ -16,7 +16,7 @@ pub struct Args {
     #[command(flatten)]
     pair: Pair,
 
-    /// The flow file; its extension picks .flo, .png (KITTI), .npy or .pfm
+    /// The flow file; its extension picks .flo, .png (KITTI), .npy, .pfm, .exr or .tif
     #[arg(short, long, value_name = "FLOW", value_parser = files::flow_name())]
     output: PathBuf,
 

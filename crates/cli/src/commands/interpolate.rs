@@ -23,7 +23,7 @@ pub struct Args {
     /// Text or CSV with one `x1 y1 x2 y2` a line
     matches: PathBuf,
 
-    /// The flow file; its extension picks .flo, .png (KITTI), .npy or .pfm
+    /// The flow file; its extension picks .flo, .png (KITTI), .npy, .pfm, .exr or .tif
     #[arg(short, long, value_name = "FLOW", value_parser = files::flow_name())]
     output: PathBuf,
 

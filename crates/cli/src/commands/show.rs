@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use pgmflow::io;
+use pgmflow::{FlowField, io};
 use serde_json::json;
 
 use crate::{
@@ -32,13 +32,17 @@ pub struct Args {
     #[arg(long)]
     legend: bool,
 
-    /// Draw arrows of true length over this frame, the first of the pair
+    /// Draw arrows over this frame, the first of the pair, with a key to their length
     #[arg(long, value_name = "FRAME", conflicts_with_all = ["max", "legend"])]
     arrows: Option<PathBuf>,
 
     /// The distance between arrows [default: a 40th of the longer side, and at least 12]
     #[arg(long, value_name = "PIXELS", requires = "arrows", value_parser = from_one_to(32_000))]
     spacing: Option<usize>,
+
+    /// Draw arrows this many times their true length [default: 1, or more if most would be too short to see]
+    #[arg(long, value_name = "FACTOR", requires = "arrows", value_parser = positive)]
+    gain: Option<f32>,
 
     #[command(flatten)]
     units: FlowUnits,
@@ -52,9 +56,14 @@ impl Args {
             let frame = io::read_frame(path)?;
             files::check_same_size((&self.flow, flow.size()), (path, frame.size()))?;
             let spacing = self.spacing.unwrap_or((flow.width().max(flow.height()) / 40).max(12));
-            io::write_picture(&self.output, io::draw_arrows(frame.view(), &flow, spacing)?.view())?;
-            let note = format!("{}: an arrow every {spacing} px", self.output.display());
-            return Ok(Report::note(json!({ "spacing": spacing }), note));
+            let gain = self.gain.unwrap_or_else(|| visible_gain(&flow, spacing));
+            io::write_picture(
+                &self.output,
+                io::draw_scaled_arrows(frame.view(), &flow, spacing, gain)?.view(),
+            )?;
+            let note =
+                format!("{}: an arrow every {spacing} px, at {gain} times its length", self.output.display());
+            return Ok(Report::note(json!({ "spacing": spacing, "gain": console::number(gain) }), note));
         }
         let scale = self.max.unwrap_or_else(|| io::auto_scale(&flow));
         let mut picture = io::color_flow(&flow, scale);
@@ -64,6 +73,16 @@ impl Args {
         io::write_picture(&self.output, picture.view())?;
         Ok(Report::note(json!({ "scale": console::number(scale) }), describe_scale(&self.output, scale)))
     }
+}
+
+/// The whole number by which all but the longest arrows still end before their neighbour. As with colours,
+/// noise in a still scene is not blown up.
+fn visible_gain(flow: &FlowField, spacing: usize) -> f32 {
+    let lengths = flow.as_slice().iter().map(|[u, v]| u.hypot(*v));
+    let mut lengths: Vec<f32> = lengths.filter(|length| length.is_finite()).collect();
+    let rank = lengths.len() * 199 / 200;
+    let long = if lengths.is_empty() { 0.0 } else { *lengths.select_nth_unstable_by(rank, f32::total_cmp).1 };
+    (0.8 * spacing as f32 / long.max(0.5)).floor().max(1.0)
 }
 
 pub fn describe_scale(picture: &Path, scale: f32) -> String {

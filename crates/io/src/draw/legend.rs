@@ -1,7 +1,6 @@
-use font8x8::legacy::BASIC_LEGACY;
 use pgmflow_core::{Plane, View};
 
-use super::{blend::blend, color::color};
+use super::{blend::blend, color::color, text::write_text};
 
 /// The panel, in units that grow with the picture.
 const PANEL_WIDTH: usize = 88;
@@ -43,15 +42,4 @@ pub fn add_legend(picture: View<u8>, scale: f32) -> Plane<u8> {
     let left = centre_x.saturating_sub(4 * unit * label.len());
     write_text(&mut out, &label, [left, PANEL_WIDTH * unit], unit);
     out
-}
-
-fn write_text(picture: &mut Plane<u8>, text: &str, [left, top]: [usize; 2], unit: usize) {
-    for (index, letter) in text.bytes().enumerate() {
-        let glyph = BASIC_LEGACY[usize::from(letter)];
-        for y in 0..8 * unit {
-            for x in (0..8 * unit).filter(|x| glyph[y / unit] >> (x / unit) & 1 == 1) {
-                blend(picture, left + 8 * unit * index + x, top + y, [0; 3], 1.0);
-            }
-        }
-    }
 }

@@ -1,8 +1,10 @@
+mod exr;
 mod flo;
 mod kitti;
 mod npy;
 mod pfm;
 mod rows;
+mod tif;
 mod written;
 
 use std::{fmt, num::NonZeroU16, path::Path, str::FromStr};
@@ -14,6 +16,7 @@ pub use self::written::Written;
 use crate::{
     atomic::write_with,
     error::{Error, Result, about},
+    frame::{is_tiff, without_panic},
     input::Input,
 };
 
@@ -30,11 +33,15 @@ pub enum FlowFormat {
     Npy,
     /// FlyingThings' `.pfm`.
     Pfm,
+    /// OpenEXR with the channels `forward.u` and `forward.v`. In the file y runs upwards, as in compositors.
+    Exr,
+    /// A float TIFF of two channels, `u` and `v`, for ImageJ and GIS programs.
+    Tif,
 }
 
 impl FlowFormat {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::Flo, Self::Png, Self::Npy, Self::Pfm];
+    pub const ALL: &[Self] = &[Self::Flo, Self::Png, Self::Npy, Self::Pfm, Self::Exr, Self::Tif];
 
     /// The extension, without a dot.
     pub fn name(self) -> &'static str {
@@ -43,6 +50,8 @@ impl FlowFormat {
             Self::Png => "png",
             Self::Npy => "npy",
             Self::Pfm => "pfm",
+            Self::Exr => "exr",
+            Self::Tif => "tif",
         }
     }
 
@@ -50,8 +59,9 @@ impl FlowFormat {
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         about(path.as_ref(), |path| {
             let format = path.extension().and_then(|extension| extension.to_str()?.parse().ok());
-            format
-                .ok_or_else(|| Error::unsupported("a flow file's name must end in .flo, .png, .npy or .pfm"))
+            format.ok_or_else(|| {
+                Error::unsupported("a flow file's name must end in .flo, .png, .npy, .pfm, .exr or .tif")
+            })
         })
     }
 }
@@ -66,9 +76,10 @@ impl FromStr for FlowFormat {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
+        let name = if name.eq_ignore_ascii_case("tiff") { "tif" } else { name };
         Self::ALL.iter().copied().find(|format| name.eq_ignore_ascii_case(format.name())).ok_or_else(|| {
             Error::unsupported(format!(
-                "unknown flow format `{name}`; the valid names are flo, png, npy, pfm"
+                "unknown flow format `{name}`; the valid names are flo, png, npy, pfm, exr, tif"
             ))
         })
     }
@@ -91,11 +102,13 @@ pub fn read_flow_with_png_steps(path: impl AsRef<Path>, steps: NonZeroU16) -> Re
             [0x89, b'P', b'N', b'G', ..] => kitti::read(&mut input, steps),
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::read(&mut input),
             [b'P', b'F' | b'f', ..] => pfm::read(&mut input),
+            [0x76, 0x2f, 0x31, 0x01, ..] => without_panic(|| exr::read(&mut input)),
+            _ if is_tiff(&signature) => without_panic(|| tif::read(input)),
             [b'P', b'K', 3, 4, ..] => {
                 Err(Error::unsupported("is an archive such as .npz or .pt; save one array with numpy.save"))
             }
             _ if image::guess_format(&signature).is_ok() => Err(Error::invalid("is a picture, not flow")),
-            _ => Err(Error::unsupported("is not a flow file (.flo, KITTI .png, .npy or .pfm)")),
+            _ => Err(Error::unsupported("is not a flow file (.flo, KITTI .png, .npy, .pfm, .exr or .tif)")),
         }?;
         flow.as_mut_slice().iter_mut().for_each(|vector| *vector = or_unknown(*vector, FlowField::UNKNOWN));
         Ok(flow)
@@ -132,6 +145,8 @@ fn encode_with_png_steps(
         FlowFormat::Flo => flo::write(out, flow)?,
         FlowFormat::Npy => npy::write(out, flow)?,
         FlowFormat::Pfm => pfm::write(out, flow)?,
+        FlowFormat::Exr => exr::write(out, flow)?,
+        FlowFormat::Tif => tif::write(out, flow)?,
         FlowFormat::Png => return kitti::write(out, flow, steps),
     }
     Ok(Written::default())

@@ -48,17 +48,27 @@ pub fn is_picture(path: impl AsRef<Path>) -> bool {
 
 fn format_of(input: &mut Input) -> Result<ImageFormat> {
     let signature = input.signature()?;
-    if signature.starts_with(b"II+\0") || signature.starts_with(b"MM\0+") {
+    if is_tiff(&signature) {
         return Ok(ImageFormat::Tiff);
     }
-    image::guess_format(&signature).ok().filter(ImageFormat::reading_enabled).ok_or_else(|| {
+    // A GIF is a clip, not a frame.
+    let is_frame = |format: &ImageFormat| format.reading_enabled() && *format != ImageFormat::Gif;
+    image::guess_format(&signature).ok().filter(is_frame).ok_or_else(|| {
         Error::unsupported("is not a picture in a known format (PNG, JPEG, TIFF, BMP, PNM, WebP or EXR)")
     })
 }
 
+pub(crate) fn is_tiff(signature: &[u8]) -> bool {
+    matches!(signature, [b'I', b'I', b'*' | b'+', 0, ..] | [b'M', b'M', 0, b'*' | b'+', ..])
+}
+
 pub(crate) fn decode(input: &mut Input) -> Result<Frame> {
-    // The decoders are other crates', and one odd file must not end the run of a whole clip.
-    panic::catch_unwind(AssertUnwindSafe(|| decode_by_format(input))).unwrap_or_else(|_| {
+    without_panic(|| decode_by_format(input))
+}
+
+/// The decoders are other crates', and one odd file must not end the run of a whole clip.
+pub(crate) fn without_panic<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| {
         Err(Error::invalid("the picture is damaged, or of a kind that its decoder fails on"))
     })
 }

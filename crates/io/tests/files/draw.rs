@@ -75,3 +75,15 @@ fn arrows_show_a_frame_of_10_bits_in_16() {
     let picture = draw_arrows(frame, &FlowField::from_fn(3, 1, |_, _| FlowField::UNKNOWN), 1).unwrap();
     assert_eq!(picture.as_slice(), [0, 0, 0, 86, 86, 86, 170, 170, 170]);
 }
+
+#[test]
+fn scaled_arrows_are_longer_and_have_a_key() {
+    let black = Frame::new(Plane::<u8>::new(300, 100, 1)).unwrap();
+    let flow = FlowField::from_fn(300, 100, |_, _| [0.5, 0.0]);
+    let picture = pgmflow_io::draw_scaled_arrows(black.view(), &flow, 100, 30.0).unwrap();
+    let red = |x, y| picture.view().pixel(x, y)[0];
+    assert_eq!([red(64, 50), red(68, 50)], [255, 0]);
+    // The key stands for 1 px, so its arrow is 30 long.
+    assert_eq!([3, 4, 33, 36].map(|x| red(x, 92)), [255, 0, 0, 255]);
+    assert!(pgmflow_io::draw_scaled_arrows(black.view(), &flow, 100, 0.0).is_err());
+}

@@ -98,14 +98,35 @@ pub fn picture(headers: &[Header]) -> Result<(usize, Vec<usize>)> {
     }
 }
 
+/// The part, and the places in its list of the two parts of a motion, then of any blue beside them.
+pub fn vectors(headers: &[Header]) -> Result<(usize, Vec<usize>)> {
+    let layers = layers(headers);
+    let named = |name: &str| layers.iter().find(|layer| layer.name().eq_ignore_ascii_case(name));
+    let channels = |layer: &Layer| {
+        let parts = [["u", "x", "r"], ["v", "y", "g"]].map(|names| layer.find(&names));
+        let channels: Option<Vec<_>> = parts.into_iter().chain(layer.find(&["b"]).map(Some)).collect();
+        Some((layer.part, channels?))
+    };
+    let found = ["forward", "motion", "flow", ""].into_iter().filter_map(named).find_map(channels);
+    found.ok_or_else(|| {
+        Error::invalid(format!(
+            "has no forward.u and forward.v, nor flow in R and G. It holds: {}",
+            list(&layers)
+        ))
+    })
+}
+
 fn refusal(cause: &str, layers: &[Layer]) -> Error {
+    Error::unsupported(format!(
+        "{cause}; save the one that you want as R, G and B. It holds: {}",
+        list(layers)
+    ))
+}
+
+fn list(layers: &[Layer]) -> String {
     let describe = |layer: &Layer| {
         let channels: Vec<_> = layer.channels.iter().map(|(name, _)| name.as_str()).collect();
         format!("{} ({})", layer.name(), channels.join(", ")).trim_start().to_owned()
     };
-    let list: Vec<_> = layers.iter().map(describe).collect();
-    Error::unsupported(format!(
-        "{cause}; save the one that you want as R, G and B. It holds: {}",
-        list.join(", ")
-    ))
+    layers.iter().map(describe).collect::<Vec<_>>().join(", ")
 }

@@ -2,8 +2,9 @@
 //! with alpha, palettes, YCbCr, tiled planes and BigTIFF. Scientific tools write these every day.
 
 mod decoder;
-mod lzw;
+mod expand;
 mod page;
+mod pages;
 mod ycbcr;
 
 use std::io::{Read, Seek};
@@ -16,6 +17,7 @@ use tiff::{
     tags::{PhotometricInterpretation, Tag},
 };
 
+pub use self::pages::Pages;
 use self::{
     decoder::{GREY, chunk_tags, error, open},
     page::retagged,
@@ -29,7 +31,7 @@ use crate::{
 /// Reads the first page.
 pub fn decode(input: &mut Input) -> Result<Frame> {
     check_complete(input)?;
-    let expanded = lzw::expand(&mut open(&mut input.reader)?)?;
+    let expanded = expand::expand(&mut open(&mut input.reader)?)?;
     input.reader.rewind()?;
     match expanded {
         Some(page) => decode_page(&mut Input::from_bytes(page.into_bytes())),
@@ -69,7 +71,7 @@ fn check_complete(input: &mut Input) -> Result<()> {
     // LZW reaches about 2,700 to 1. Fax coding, which is for one bit a pixel, does better still.
     let needed =
         if bits > 1 { (u64::from(width) * u64::from(height)).saturating_mul(bits) / (8 * 2700) } else { 0 };
-    if is_cut || input.length < needed {
+    if is_cut || (input.length < needed && !expand::may_be_tiny(&mut decoder)) {
         return Err(Error::truncated());
     }
     Ok(input.reader.rewind()?)

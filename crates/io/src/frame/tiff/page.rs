@@ -43,13 +43,20 @@ pub struct Page {
 impl Page {
     /// The page that the decoder is at.
     pub fn copy(decoder: &mut Decoder<impl Read + Seek>) -> Result<Self> {
+        Self::copy_following(decoder, 0)
+    }
+
+    /// The page whose pixels lie this many `pages` after those of the decoder's, with no tags of its own.
+    pub fn copy_following(decoder: &mut Decoder<impl Read + Seek>, pages: u64) -> Result<Self> {
         let (order, chunk_tags) = (decoder.byte_order(), chunk_tags(decoder));
         let [offsets, lengths] = chunk_tags.map(|tag| decoder.get_tag_u64_vec(tag).map_err(error));
         let (offsets, lengths) = (offsets?, lengths?);
-        check_bytes(lengths.iter().fold(0, |sum, &length| length.saturating_add(sum)))?;
+        let total = lengths.iter().fold(0, |sum, &length| length.saturating_add(sum));
+        check_bytes(total)?;
+        let offsets = offsets.into_iter().map(|offset| offset.saturating_add(total.saturating_mul(pages)));
         let directory = decoder.ifd_pointer().map_or(0, |pointer| pointer.0);
         let file = decoder.inner();
-        let chunks = offsets.into_iter().zip(lengths).map(|(offset, length)| read_at(file, offset, length));
+        let chunks = offsets.zip(lengths).map(|(offset, length)| read_at(file, offset, length));
         let mut page =
             Self { order, entries: BTreeMap::new(), chunk_tags, chunks: chunks.collect::<Result<_>>()? };
         page.copy_entries(file, directory)?;

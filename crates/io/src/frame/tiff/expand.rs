@@ -1,8 +1,11 @@
-//! The `tiff` crate reads LZW a row at a time, and then takes some whole tiles for truncated ones
-//! (image-rs/image-tiff#395). Here each strip or tile is decompressed in one piece before it sees them.
+//! Strips and tiles that are decompressed here, before the `tiff` crate sees them. It reads LZW a row at a
+//! time, and then takes some whole tiles for truncated ones (image-rs/image-tiff#395). It has no LZMA, has
+//! Zstandard only through a C library, and fails on the empty tiles of a sparse file.
 
 use std::io::{Read, Seek};
 
+use flate2::read::ZlibDecoder;
+use ruzstd::decoding::StreamingDecoder;
 use tiff::{
     decoder::{ChunkType, Decoder},
     tags::{CompressionMethod, PhotometricInterpretation, Tag},
@@ -10,15 +13,33 @@ use tiff::{
 use weezl::{BitOrder, LzwStatus};
 
 use super::{
-    decoder::error,
+    decoder::{chunk_tags, error},
     page::{Page, check_bytes},
     ycbcr,
 };
 use crate::error::{Error, Result};
 
-/// The decoder's page without compression, if it has LZW.
+const LZMA: u16 = 34925;
+const ZSTD: u16 = 50000;
+const DEFLATE: [u16; 2] = [8, 32946];
+
+/// Whether a small file can hold a page of any size: by its compression, or by leaving tiles out.
+pub fn may_be_tiny(decoder: &mut Decoder<impl Read + Seek>) -> bool {
+    matches!(decoder.get_tag_unsigned(Tag::Compression), Ok(LZMA | ZSTD | 50001)) || is_sparse(decoder)
+}
+
+/// GDAL stores nothing for a tile that is all zero, or all without data.
+fn is_sparse(decoder: &mut Decoder<impl Read + Seek>) -> bool {
+    let [offsets, lengths] = chunk_tags(decoder).map(|tag| decoder.get_tag_u64_vec(tag).unwrap_or_default());
+    offsets.into_iter().zip(lengths).any(|chunk| chunk == (0, 0))
+}
+
+/// The decoder's page without compression, if it is of these kinds.
 pub fn expand(decoder: &mut Decoder<impl Read + Seek>) -> Result<Option<Page>> {
-    if decoder.get_tag_unsigned(Tag::Compression).ok() != Some(CompressionMethod::LZW.to_u16()) {
+    let (plain, lzw_method) = (CompressionMethod::None.to_u16(), CompressionMethod::LZW.to_u16());
+    let method = decoder.get_tag_unsigned(Tag::Compression).unwrap_or(plain);
+    let has_holes = (method == plain || DEFLATE.contains(&method)) && is_sparse(decoder);
+    if !has_holes && ![lzw_method, LZMA, ZSTD].contains(&method) {
         return Ok(None);
     }
     let (layout, mut page) = (Layout::of(decoder)?, Page::copy(decoder)?);
@@ -27,14 +48,29 @@ pub fn expand(decoder: &mut Decoder<impl Read + Seek>) -> Result<Option<Page>> {
     for (index, chunk) in (0..).zip(&mut page.chunks) {
         let needed = layout.bytes(layout.rows_in_use(index));
         let mut bytes = vec![0; if layout.is_tiled { layout.bytes(layout.rows) } else { needed } as usize];
-        // GDAL stores nothing for a tile of zeros.
-        if !chunk.is_empty() {
-            decompress(&mut lzw, chunk, &mut bytes, needed as usize)?;
+        let (mut codes, used) = (chunk.as_slice(), &mut bytes[..needed as usize]);
+        match method {
+            _ if codes.is_empty() => {}
+            _ if method == lzw_method => decompress(&mut lzw, codes, &mut bytes, needed as usize)?,
+            _ if method == plain => codes.read_exact(used)?,
+            ZSTD => StreamingDecoder::new(codes).map_err(damaged)?.read_exact(used).map_err(damaged)?,
+            LZMA => {
+                let mut rest = bytes.as_mut_slice();
+                lzma_rs::xz_decompress(&mut codes, &mut rest).map_err(damaged)?;
+                if rest.len() + needed as usize > bytes.len() {
+                    return Err(Error::truncated());
+                }
+            }
+            _ => ZlibDecoder::new(codes).read_exact(used).map_err(damaged)?,
         }
         *chunk = bytes;
     }
     page.set(Tag::Compression, CompressionMethod::None.to_u16().into());
     Ok(Some(page))
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::invalid(format!("the picture is damaged ({cause})"))
 }
 
 /// As libtiff does, this asks for no end code, and minds nothing after the `needed` bytes.
@@ -52,7 +88,7 @@ fn decompress(
         let has_moved = step.consumed_in + step.consumed_out > 0;
         match step.status {
             _ if filled >= needed => {}
-            Err(cause) => return Err(Error::invalid(format!("the picture is damaged ({cause})"))),
+            Err(cause) => return Err(damaged(cause)),
             Ok(LzwStatus::Ok) => {}
             Ok(LzwStatus::NoProgress) if has_moved => {}
             Ok(_) => return Err(Error::truncated()),
