@@ -1,5 +1,6 @@
 //! The `pgmflow` command: arguments, messages and exit status around the libraries.
 
+mod clips;
 mod commands;
 mod console;
 mod files;

@@ -13,7 +13,7 @@ from support import error, frames, grey, same, save_pair, wavy_flow
 
 import pgmflow
 
-FLOW_ENDS = ["flo", "png", "npy", "pfm"]
+FLOW_ENDS = ["flo", "png", "npy", "pfm", "exr", "tif"]
 
 
 @pytest.mark.parametrize("end", ["png", "tif", "bmp", "ppm", "webp"])
@@ -120,7 +120,7 @@ def test_what_the_system_refuses_is_an_os_error(tmp_path):
             read(tmp_path / "absent")
     with pytest.raises(FileNotFoundError, match="nowhere"):
         pgmflow.write_flow(tmp_path / "nowhere" / "a.flo", wavy_flow())
-    with pytest.raises(ValueError, match=re.escape(".flo, .png, .npy or .pfm")):
+    with pytest.raises(ValueError, match=re.escape(".npy, .pfm, .exr or .tif")):
         pgmflow.write_flow(tmp_path / "a.txt", wavy_flow())
     assert not list(tmp_path.iterdir())
 

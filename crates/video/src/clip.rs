@@ -7,7 +7,7 @@ use std::{
 
 use pgmflow::{
     Frame,
-    io::{self, support::Guard},
+    io::{self, Stack, StackChoice, StackReader, support::Guard},
 };
 
 use crate::{
@@ -16,18 +16,28 @@ use crate::{
     ffmpeg::{Decoder, Playback, Video},
     folder::Folder,
     names,
+    timeline::Timeline,
 };
 
 /// The input of a job.
 pub enum Clip {
     Folder(Folder),
+    Stack(Stack),
     Video(Video),
 }
 
 impl Clip {
-    /// A video file, a folder, or a pattern for some of a folder's pictures. With `in_pairs`, each frame
+    /// A video file, a stack, a folder, or a pattern for some of a folder's pictures. With `in_pairs`, each frame
     /// at an even index is a first one, and the next is its second.
-    pub fn open(path: &Path, in_pairs: bool) -> Result<Self> {
+    pub fn open(path: &Path, in_pairs: bool, choice: StackChoice) -> Result<Self> {
+        if fs::metadata(path).is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
+            && let Some(stack) = Stack::open(path, choice)?
+        {
+            return Ok(Self::Stack(stack));
+        }
+        if choice != StackChoice::default() && path.exists() {
+            return Err(Error::input(path, "is no TIFF stack, so it has no channel or slice to choose"));
+        }
         let metadata = match fs::metadata(path) {
             Ok(metadata) => metadata,
             // On Windows a name with `*` is not missing but invalid, so any failure counts.
@@ -50,14 +60,16 @@ impl Clip {
             Self::Folder(folder) => {
                 Guard::new(folder.frames.iter().chain(&folder.ignored).chain([&folder.path]))
             }
+            Self::Stack(stack) => Guard::new([stack.path()]),
             Self::Video(video) => Guard::new([&video.path]),
         }
     }
 
-    /// Exact for a folder, and a close estimate for a video.
+    /// Exact for a folder or a stack, and a close estimate for a video.
     pub fn frame_count(&self) -> usize {
         match self {
             Self::Folder(folder) => folder.frames.len(),
+            Self::Stack(stack) => stack.frame_count(),
             Self::Video(video) => video.packets,
         }
     }
@@ -66,6 +78,10 @@ impl Clip {
         let usual = Playback::default();
         match self {
             Self::Folder(_) => usual,
+            Self::Stack(stack) => match stack.durations().iter().sum::<f64>() {
+                0.0 => usual,
+                seconds => Playback { frame_rate: stack.frame_count() as f64 / seconds, ..usual },
+            },
             Self::Video(video) => Playback {
                 frame_rate: video.frame_rate.unwrap_or(usual.frame_rate),
                 pixel_aspect: video.pixel_aspect,
@@ -73,10 +89,25 @@ impl Clip {
         }
     }
 
+    pub fn timeline(&self) -> Timeline {
+        let times = match self {
+            Self::Folder(_) => Vec::new(),
+            Self::Stack(stack) => {
+                let starts = stack
+                    .durations()
+                    .iter()
+                    .scan(0.0, |time, seconds| Some(std::mem::replace(time, *time + seconds)));
+                starts.collect()
+            }
+            Self::Video(video) => video.times.clone(),
+        };
+        Timeline::of(times).unwrap_or(Timeline::even(self.playback().frame_rate))
+    }
+
     pub fn ignored(&self) -> &[PathBuf] {
         match self {
             Self::Folder(folder) => &folder.ignored,
-            Self::Video(_) => &[],
+            Self::Stack(_) | Self::Video(_) => &[],
         }
     }
 
@@ -84,6 +115,11 @@ impl Clip {
     pub fn warnings(&self, used: &Range<usize>) -> Vec<String> {
         match self {
             Self::Folder(folder) => folder.warnings(used),
+            Self::Stack(stack) => stack
+                .warnings()
+                .iter()
+                .map(|warning| format!("{}: {warning}", stack.path().display()))
+                .collect(),
             Self::Video(video) if used.start < video.before_keyframe => vec![format!(
                 "{}: its first {} frames come before any keyframe, so they are wrong or left out",
                 video.path.display(),
@@ -97,7 +133,7 @@ impl Clip {
     pub fn name(&self, index: usize) -> OsString {
         match self {
             Self::Folder(folder) => names::stem(&folder.frames[index]),
-            Self::Video(_) => format!("{index:06}").into(),
+            Self::Stack(_) | Self::Video(_) => format!("{index:06}").into(),
         }
     }
 
@@ -105,6 +141,7 @@ impl Clip {
     pub fn describe(&self, index: usize) -> String {
         match self {
             Self::Folder(folder) => folder.frames[index].display().to_string(),
+            Self::Stack(stack) => format!("frame {index} of {}", stack.path().display()),
             Self::Video(video) => format!("frame {index} of {}", video.path.display()),
         }
     }
@@ -112,6 +149,7 @@ impl Clip {
     pub fn reader(&self) -> Reader<'_> {
         match self {
             Self::Folder(folder) => Reader::Folder(folder),
+            Self::Stack(stack) => Reader::Stack(Box::new(stack.reader()), stack.frame_count()),
             Self::Video(video) => Reader::Video(Decoder::new(video)),
         }
     }
@@ -120,6 +158,8 @@ impl Clip {
 /// Gives the frames of a clip, in rising order.
 pub enum Reader<'a> {
     Folder(&'a Folder),
+    /// With the number of frames.
+    Stack(Box<StackReader<'a>>, usize),
     Video(Decoder<'a>),
 }
 
@@ -128,6 +168,7 @@ impl Reader<'_> {
     pub fn frame(&mut self, index: usize) -> Option<Result<Frame>> {
         match self {
             Self::Folder(folder) => Some(io::read_frame(folder.frames.get(index)?).map_err(Error::from)),
+            Self::Stack(reader, count) => (index < *count).then(|| Ok(reader.frame(index)?)),
             Self::Video(decoder) => decoder.frame(index).map(Ok),
         }
     }
@@ -135,7 +176,7 @@ impl Reader<'_> {
     /// Reports what went wrong with the clip as a whole.
     pub fn finish(self) -> Vec<Error> {
         match self {
-            Self::Folder(_) => Vec::new(),
+            Self::Folder(_) | Self::Stack(..) => Vec::new(),
             Self::Video(decoder) => decoder.finish(),
         }
     }

@@ -4,7 +4,10 @@ use std::{
     time::Instant,
 };
 
-use pgmflow::{Estimator, io::FlowFormat};
+use pgmflow::{
+    Estimator,
+    io::{FlowFormat, StackChoice},
+};
 
 use crate::{
     Error, Progress, Shard, Summary, claim::Claim, clip::Clip, color::Colors, error::Result, output::Output,
@@ -23,12 +26,13 @@ pub struct Job {
 impl Job {
     /// Flow for every pair of `input`, as `.flo` files in the folder `output`, which is made if need be.
     ///
-    /// `input` is a video file, whose frames are named from `000000`, or a folder, whose pictures
+    /// `input` is a video file or a [stack](pgmflow::io::Stack), whose frames are named from `000000`, or a folder, whose pictures
     /// are taken in numeric order. A folder that holds several series is refused: pick one with a pattern
     /// such as `frames/left_*.png` or `frames/%03d_left.png`.
     pub fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
         let task = Task {
             input: input.into(),
+            choice: StackChoice::default(),
             output: Output::new(output.into()),
             frames: 0..usize::MAX,
             step: 1,
@@ -70,6 +74,12 @@ impl Job {
     /// such as `exp_N_a` and `exp_N_b`, are paired by their numbers, and any other frames two by two.
     pub fn with_pairs(mut self, in_pairs: bool) -> Self {
         self.task.in_pairs = in_pairs;
+        self
+    }
+
+    /// Picks the frames of a stack that has channels or slices besides time.
+    pub fn with_stack_choice(mut self, choice: StackChoice) -> Self {
+        self.task.choice = choice;
         self
     }
 
@@ -138,7 +148,7 @@ impl Job {
         let start = Instant::now();
         self.check()?;
         let mut report = |state| if progress(state).is_break() { Err(Error::Stopped) } else { Ok(()) };
-        let clip = Clip::open(&self.task.input, self.task.in_pairs)?;
+        let clip = Clip::open(&self.task.input, self.task.in_pairs, self.task.choice)?;
         let plan = Plan::new(&self.task, &clip)?;
         let names = |pairs| plan.pairs().take(pairs).map(|[first, _]| clip.name(first)).collect::<Vec<_>>();
         let guard = clip.guard();

@@ -1,4 +1,4 @@
-//! Optical flow for a whole clip: a folder of frames, or a video file that the user's `ffmpeg` decodes.
+//! Optical flow for a whole clip: a folder of frames, a stack, or a video file that the user's `ffmpeg` decodes.
 //!
 //! A [`Job`] writes one flow file for each pair, named as the pair's first frame. It streams, with
 //! reading and writing beside the estimate. Running it again, after a kill or at the same time, is
@@ -24,6 +24,8 @@
 //! assert_eq!(job.run(&mut estimator)?.skipped, 3);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! For other work on a clip, [`Frames`] reads it and a [`ClipWriter`] writes new frames.
 
 mod claim;
 mod clip;
@@ -32,6 +34,7 @@ mod container;
 mod error;
 mod ffmpeg;
 mod folder;
+mod frames;
 mod job;
 mod names;
 mod output;
@@ -40,11 +43,16 @@ mod plan;
 mod record;
 mod resample;
 mod shard;
+mod sink;
 mod summary;
 mod takeover;
 mod task;
+mod timeline;
+mod writer;
 
 pub use error::Error;
+pub use frames::Frames;
 pub use job::Job;
 pub use shard::Shard;
 pub use summary::{Progress, Summary};
+pub use writer::ClipWriter;

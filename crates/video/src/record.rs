@@ -30,6 +30,10 @@ pub struct Settings {
     step: usize,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pairs: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    channel: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    slice: Option<usize>,
     max_side: Option<usize>,
     /// Not a `Config`, so that a record of any release can be opened and compared.
     config: Value,
@@ -52,6 +56,7 @@ impl Record {
                 let stream = video.later_stream().map(|index| format!(" stream {index}")).unwrap_or_default();
                 Input::Video(fingerprint(&video.path).map_err(Error::io(&video.path))? + &stream)
             }
+            Clip::Stack(stack) => Input::Video(fingerprint(stack.path()).map_err(Error::io(stack.path()))?),
             // An unreadable frame is reported when its turn comes.
             Clip::Folder(folder) => Input::Frames(
                 (folder.frames.iter())
@@ -69,6 +74,8 @@ impl Record {
             format: task.output.format.to_string(),
             step: task.step,
             pairs: task.in_pairs,
+            channel: task.choice.channel(),
+            slice: task.choice.slice(),
             max_side: task.max_side,
             config: plain(config).map_err(Error::settings)?,
         };

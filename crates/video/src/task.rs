@@ -1,11 +1,14 @@
 use std::{ops::Range, path::PathBuf};
 
+use pgmflow::io::StackChoice;
+
 use crate::{Shard, output::Output};
 
 /// Which pairs of which clip a [`Job`](crate::Job) estimates, and where their results go.
 #[derive(Clone, Debug)]
 pub struct Task {
     pub input: PathBuf,
+    pub choice: StackChoice,
     pub output: Output,
     pub frames: Range<usize>,
     pub step: usize,

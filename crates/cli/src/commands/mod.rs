@@ -1,3 +1,4 @@
+mod between;
 mod completions;
 mod config;
 mod convert;
@@ -6,8 +7,10 @@ mod eval;
 mod flow;
 mod interpolate;
 mod matches;
+mod retime;
 mod sample;
 mod show;
+mod track;
 mod video;
 mod warp;
 
@@ -20,6 +23,9 @@ pub enum Command {
     Demo(demo::Args),
     Flow(flow::Args),
     Video(video::Args),
+    Between(between::Args),
+    Retime(retime::Args),
+    Track(track::Args),
     Match(matches::Args),
     Interpolate(interpolate::Args),
     Eval(eval::Args),
@@ -38,6 +44,9 @@ impl Command {
             Self::Demo(args) => args.run(),
             Self::Flow(args) => args.run(),
             Self::Video(args) => args.run(),
+            Self::Between(args) => args.run(),
+            Self::Retime(args) => args.run(),
+            Self::Track(args) => args.run(),
             Self::Match(args) => args.run(),
             Self::Interpolate(args) => args.run(),
             Self::Eval(args) => args.run(),

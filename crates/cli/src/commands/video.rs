@@ -10,7 +10,7 @@ use pgmflow_video::{Error, Job, Progress, Shard, Summary};
 use serde_json::json;
 
 use crate::{
-    Usage,
+    clips::{StackOptions, explained},
     console::{self, Report},
     files,
     options::{Method, from_one_to, one_of, positive},
@@ -80,6 +80,9 @@ pub struct Args {
     overwrite: bool,
 
     #[command(flatten)]
+    stack: StackOptions,
+
+    #[command(flatten)]
     method: Method,
 }
 
@@ -98,6 +101,7 @@ impl Args {
             .with_frames(self.frames.clone().unwrap_or(0..usize::MAX))
             .with_step(self.step)
             .with_pairs(self.pairs)
+            .with_stack_choice(self.stack.choice())
             .with_shard(self.shard.unwrap_or_default())
             .with_backward(self.backward)
             .with_occlusion(self.occlusion)
@@ -114,11 +118,10 @@ impl Args {
             let mut bar = Bar::new()?;
             job.run_with_progress(&mut estimator, |progress| bar.show(progress)).map_err(
                 |error| match error {
-                    Error::Settings { .. } => Usage(error.to_string()).into(),
                     Error::OtherResults { .. } => {
                         anyhow!("{error}; choose another folder, or delete them with --overwrite")
                     }
-                    error => error.into(),
+                    error => explained(error),
                 },
             )
         })?;

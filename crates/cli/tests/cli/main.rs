@@ -1,5 +1,6 @@
 //! The built binary, end to end, on rendered scenes.
 
+mod apps;
 mod ffmpeg;
 mod flow_files;
 mod folders;

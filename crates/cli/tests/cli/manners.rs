@@ -14,7 +14,7 @@ fn every_command_has_an_example_and_completions() {
         .skip(1)
         .map_while(|line| line.split_whitespace().next());
     let commands: Vec<_> = listed.filter(|&command| command != "help").collect();
-    assert_eq!(commands.len(), 12);
+    assert_eq!(commands.len(), 15);
     for command in commands {
         assert!(
             desk.run(&format!("{command} --help")).out.contains(&format!("Example:\n  pgmflow {command} "))
@@ -36,7 +36,7 @@ fn bad_usage_exits_with_2_and_gives_the_valid_names() {
         ("-o f.flo --simd sse9", "portable, avx2"),
         ("-o f.flo --threads 0", "--threads"),
         ("-o f.flo --repeat 0", "--repeat"),
-        ("-o f.jpg", ".flo, .png, .npy or .pfm"),
+        ("-o f.jpg", ".npy, .pfm, .exr or .tif"),
         ("-o f.flo --color f.gif", ".png, .jpg"),
         ("-o f.flo --color f.png --max nan", "above 0"),
         ("-o f.png --color ./f.png", "two outputs"),

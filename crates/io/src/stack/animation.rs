@@ -51,8 +51,9 @@ impl Animation {
             Some(playback) => playback,
             None => Playback { frames: play(Input::open(path)?)?.ok_or_else(Error::truncated)?, next: 0 },
         };
+        let damaged = |cause| Error::invalid(format!("the animation is damaged or truncated ({cause})"));
         let mut next =
-            || running.frames.next().ok_or_else(|| Error::invalid("is past the end"))?.map_err(image_error);
+            || running.frames.next().ok_or_else(|| Error::invalid("is past the end"))?.map_err(damaged);
         (running.next..index).try_for_each(|_| next().map(drop))?;
         let picture = next()?.into_buffer();
         *playback = Some(Playback { next: index + 1, ..running });

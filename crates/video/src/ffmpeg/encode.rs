@@ -1,4 +1,8 @@
-use std::{io::Write, path::Path, process::Stdio};
+use std::{
+    io::Write,
+    path::Path,
+    process::{Command, Stdio},
+};
 
 use pgmflow::{Plane, io::support::AtomicFile};
 
@@ -17,6 +21,12 @@ impl Default for Playback {
     /// What a folder of frames plays at.
     fn default() -> Self {
         Self { frame_rate: 25.0, pixel_aspect: None }
+    }
+}
+
+impl Playback {
+    pub(super) fn aspect_filter(&self) -> Option<String> {
+        self.pixel_aspect.map(|(a, b)| format!("setsar={a}/{b}:max=65535"))
     }
 }
 
@@ -39,31 +49,44 @@ impl Encoder {
             "avi" => Ok("avi"),
             "gif" => Ok("gif"),
             _ => Err(Error::settings(format!(
-                "{}: a colour video's name must end in .mp4, .mov, .mkv, .webm, .avi or .gif, and a folder's in none",
+                "{}: a video's name must end in .mp4, .mov, .mkv, .webm, .avi or .gif, and a folder's in none",
                 path.display()
             ))),
         }
     }
 
+    /// For pictures of flow.
     pub fn start(path: &Path, size: (usize, usize), playback: Playback) -> Result<Self> {
+        // Players slow a GIF down whose frames last under 20 ms.
+        let fastest = if Self::container(path)? == "gif" { 50.0 } else { f64::MAX };
+        let frame_rate = (playback.frame_rate.clamp(0.01, fastest) * 100.0).round() / 100.0;
+        Self::spawn(path, size, frame_rate, |command, container| {
+            let mut filters = Vec::from_iter(playback.aspect_filter());
+            if container != "gif" {
+                // The one layout that every player shows. It needs an even size.
+                filters.push("pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white".to_owned());
+                command.args(["-pix_fmt", "yuv420p", "-colorspace", "smpte170m"]);
+            }
+            if !filters.is_empty() {
+                command.args(["-vf", &filters.join(",")]);
+            }
+        })
+    }
+
+    /// `add_options` gets the command after its first input, and the container's name.
+    pub(super) fn spawn(
+        path: &Path,
+        size: (usize, usize),
+        frame_rate: f64,
+        add_options: impl FnOnce(&mut Command, &str),
+    ) -> Result<Self> {
         let container = Self::container(path)?;
         let file = AtomicFile::create(path)?;
         let mut command = process::command();
         command.args(["-f", "rawvideo", "-pixel_format", "rgb24"]);
         command.args(["-video_size", &format!("{}x{}", size.0, size.1)]);
-        // Players slow a GIF down whose frames last under 20 ms.
-        let frame_rate = playback.frame_rate.clamp(0.01, if container == "gif" { 50.0 } else { f64::MAX });
-        command.args(["-framerate", &format!("{frame_rate:.2}"), "-i", "pipe:0"]);
-        let mut filters =
-            Vec::from_iter(playback.pixel_aspect.map(|(a, b)| format!("setsar={a}/{b}:max=65535")));
-        if container != "gif" {
-            // The one layout that every player shows. It needs an even size.
-            filters.push("pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white".to_owned());
-            command.args(["-pix_fmt", "yuv420p", "-colorspace", "smpte170m"]);
-        }
-        if !filters.is_empty() {
-            command.args(["-vf", &filters.join(",")]);
-        }
+        command.args(["-framerate", &frame_rate.to_string(), "-i", "pipe:0"]);
+        add_options(&mut command, container);
         command.args(["-f", container, "-y"]).arg(as_file(file.temporary_path()));
         Ok(Self { process: Process::start(command.stdin(Stdio::piped()), path)?, file, size })
     }

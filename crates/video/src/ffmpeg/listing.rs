@@ -81,6 +81,11 @@ impl Listing {
         (0.01..=1000.0).contains(&rate).then_some(rate)
     }
 
+    /// When each frame is shown, in the order of decoding.
+    pub fn seconds(&self) -> Vec<f64> {
+        self.times.iter().map(|&time| time as f64 * self.tick).collect()
+    }
+
     /// Whether the frames last to this many seconds, but for rounding.
     pub fn reaches(&self, seconds: f64) -> bool {
         self.end as f64 * self.tick + 0.5 / self.frame_rate().unwrap_or(25.0) + 0.005 >= seconds

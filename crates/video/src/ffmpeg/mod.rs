@@ -3,6 +3,7 @@
 mod damage;
 mod decode;
 mod encode;
+mod footage;
 mod header;
 mod listing;
 mod log;
@@ -14,4 +15,5 @@ mod source;
 
 pub use decode::Decoder;
 pub use encode::{Encoder, Playback};
+pub use footage::{Footage, Sound};
 pub use probe::Video;

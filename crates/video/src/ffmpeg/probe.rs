@@ -20,6 +20,8 @@ pub struct Video {
     /// Of those, the ones before the first keyframe.
     pub before_keyframe: usize,
     pub frame_rate: Option<f64>,
+    /// When each packet is shown, in seconds from the start of the file.
+    pub times: Vec<f64>,
     /// The width and height of a pixel of the upright frames, if they differ.
     pub pixel_aspect: Option<(u32, u32)>,
     pub(super) source: Source,
@@ -55,6 +57,7 @@ impl Video {
             packets: listing.packets(),
             before_keyframe: listing.before_keyframe,
             frame_rate: listing.frame_rate(),
+            times: listing.seconds(),
             pixel_aspect: listing.pixel_aspect.map(|(a, b)| if stream.is_turned { (b, a) } else { (a, b) }),
             source,
             plain_matrix: stream.plain_matrix,
