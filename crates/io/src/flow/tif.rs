@@ -80,7 +80,8 @@ pub fn write(out: &mut dyn Write, flow: &FlowField) -> Result<()> {
     head.extend(description.as_bytes());
     head.resize(start as usize, 0);
     out.write_all(&head)?;
-    for (axis, y) in (0..2).flat_map(|axis| (0..flow.height()).map(move |y| (axis, y))) {
+    // ImageJ reads both planes for each channel and keeps the first, so it finds v only if that follows twice.
+    for (axis, y) in [0, 1, 1, 1].into_iter().flat_map(|axis| (0..flow.height()).map(move |y| (axis, y))) {
         let parts =
             flow.row(y).iter().map(|&vector| or_unknown(vector, FlowField::UNKNOWN)[axis].to_le_bytes());
         out.write_all(parts.collect::<Vec<_>>().as_flattened())?;
