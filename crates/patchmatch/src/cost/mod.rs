@@ -1,9 +1,12 @@
 //! The cost of matching two patches.
 
 mod kernel;
+#[cfg(not(target_feature = "simd128"))]
 mod portable;
 #[cfg(test)]
 mod tests;
+#[cfg(target_feature = "simd128")]
+mod wasm;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -16,6 +19,12 @@ use kernel::{Kernels, Shape};
 /// The steps to the four nearest offsets, in the order of [`Patch::cross`].
 pub(crate) const CROSS: [[i16; 2]; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
 
+#[cfg(target_feature = "simd128")]
+fn kernels(metric: Metric, shape: &Shape, _: Simd) -> Kernels {
+    wasm::kernels(metric, shape)
+}
+
+#[cfg(not(target_feature = "simd128"))]
 fn kernels(metric: Metric, shape: &Shape, simd: Simd) -> Kernels {
     #[cfg(target_arch = "x86_64")]
     if let Some(kernels) = x86::kernels(metric, shape, simd) {
