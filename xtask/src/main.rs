@@ -46,6 +46,8 @@ enum Command {
     Ablate(ablate::Args),
     /// Lay out the C library with its headers, and files for pkg-config and CMake
     Dist(ship::dist::Args),
+    /// Build the npm package and its page, and serve the page
+    Web(ship::web::Args),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -61,12 +63,13 @@ fn run(command: Command) -> Result<()> {
         Command::Submit(args) => args.run(),
         Command::Ablate(args) => args.run(),
         Command::Dist(args) => args.run(),
+        Command::Web(args) => args.run(),
     }
 }
 
 fn main() -> ExitCode {
     let command = Command::parse();
-    if cfg!(debug_assertions) && !matches!(command, Command::Dist(_)) {
+    if cfg!(debug_assertions) && !matches!(command, Command::Dist(_) | Command::Web(_)) {
         output::note("warning: this is a debug build, so its times mean little; use `cargo xtask`");
     }
     match run(command) {

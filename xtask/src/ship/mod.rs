@@ -3,3 +3,5 @@
 mod cargo;
 pub mod dist;
 mod files;
+mod serve;
+pub mod web;
