@@ -1,6 +1,8 @@
 //! `ablate`: changes to `pgm-c`, one at a time.
 
 mod features;
+#[path = "../../../examples/flowfields/mod.rs"]
+mod flowfields;
 mod variants;
 
 use std::num::NonZeroUsize;

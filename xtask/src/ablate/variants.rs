@@ -5,6 +5,7 @@ use pgmflow::{Config, Estimator, Preset};
 use pgmflow_benchmark::Benchmark;
 
 use super::features::{DenseSift, LabColour};
+use super::flowfields::{Cost, FlowFields};
 use crate::settings::tuned;
 
 pub const BASELINE: Preset = Preset::PgmC;
@@ -17,6 +18,8 @@ pub enum Group {
     Ablations,
     /// Other feature stages
     Features,
+    /// FlowFields in place of the matcher
+    Matchers,
     /// Choices that the paper leaves open
     Choices,
 }
@@ -66,15 +69,20 @@ impl Variant {
 pub fn all() -> Vec<Variant> {
     let presets = [Preset::PgmG, Preset::PgmCd, Preset::PgmGd, Preset::PgmC3, Preset::PgmG3];
     let ablation = |name, toml| Variant::overlay(Group::Ablations, name, toml);
-    let stage =
-        |name: &str, swap| Variant { group: Group::Features, name: name.into(), change: Change::Stage(swap) };
+    let stage = |group, name: &str, swap| Variant { group, name: name.into(), change: Change::Stage(swap) };
     let mut all = Vec::from(presets.map(Variant::preset));
     all.extend([
         ablation("no refinement of the initial field", "matching.round_trips = 0"),
         ablation("outliers handed on", "matching.hand_over_outliers = true"),
         ablation("no outlier record", "matching.outlier_record = false"),
-        stage("CIELab colour", |estimator| estimator.with_features(LabColour)),
-        stage("dense SIFT", |estimator| estimator.with_features(DenseSift::default())),
+        stage(Group::Features, "CIELab colour", |estimator| estimator.with_features(LabColour)),
+        stage(Group::Features, "dense SIFT", |estimator| estimator.with_features(DenseSift::default())),
+        stage(Group::Matchers, "FlowFields on census", |estimator| {
+            estimator.with_matching(FlowFields(Cost::Census))
+        }),
+        stage(Group::Matchers, "FlowFields on gradients", |estimator| {
+            estimator.with_matching(FlowFields(Cost::Gradients))
+        }),
     ]);
     all.extend(choices());
     all.retain(|variant| !variant.is_baseline());
@@ -119,5 +127,23 @@ mod tests {
         all.iter().for_each(|variant| drop(variant.estimator(Benchmark::Kitti2012).unwrap()));
         let count = |group| all.iter().filter(|variant| variant.group == group).count();
         assert_eq!([Group::Variants, Group::Ablations, Group::Features].map(count), [5, 3, 2]);
+    }
+
+    #[test]
+    fn flow_fields_finds_a_far_shift_between_the_pixels_and_takes_any_size() {
+        let scene = pgmflow_scenes::Scene::translation(128, 96, [27.5, -10.25]);
+        let (frames, dot) = ([0, 1].map(|time| scene.frame(time)), pgmflow::Plane::<u8>::new(1, 1, 1));
+        for cost in [Cost::Census, Cost::Gradients] {
+            let mut estimator = Estimator::new(BASELINE).with_matching(FlowFields(cost));
+            let [first, second, dot] = [&frames[0], &frames[1], &dot]
+                .map(|plane| pgmflow::FrameView::from_view(plane.view()).unwrap());
+            let matches = estimator.find_matches(first, second).unwrap();
+            let right = matches
+                .iter()
+                .filter(|found| (found.flow()[0] - 27.5).hypot(found.flow()[1] + 10.25) < 0.4)
+                .count();
+            assert!(right > 600 && 10 * right > 8 * matches.len(), "{cost:?}: {right} of {}", matches.len());
+            estimator.estimate(dot, dot).unwrap();
+        }
     }
 }
