@@ -5,14 +5,16 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
+use pgmflow::io::support::{flush_to_disk, rename};
 use ureq::http::{HeaderName, Response, header};
 use ureq::{Agent, Body, Proxy, tls::TlsConfig};
 
 use super::archive;
 use super::catalogue::Entry;
+use super::headers::{content_range, retry_after};
 use crate::output::{byte_progress, note};
 
 /// How many tries in a row may bring nothing new before the next mirror is taken.
@@ -90,7 +92,7 @@ impl Fetcher {
         for url in &entry.urls {
             match self.fetch_from(url, entry, &part) {
                 Ok(()) => {
-                    let named = fs::rename(&part.bytes, path).and_then(|()| part.discard());
+                    let named = rename(&part.bytes, path).and_then(|()| part.discard());
                     return named.with_context(|| path.display().to_string());
                 }
                 Err(Failure::Local(error)) => {
@@ -241,7 +243,7 @@ fn receive(
             Err(error) => return Err(passing(error)),
         }
     }
-    file.sync_all()?;
+    flush_to_disk(&file)?;
     // Without a stated length, a dropped connection looks like the end of the file.
     let is_whole = total.map_or_else(|| archive::open(&part.bytes).is_ok(), |total| part.len() >= total);
     if is_whole { Ok(()) } else { Err(passing(format!("the transfer ended after {} bytes", part.len()))) }
@@ -249,17 +251,4 @@ fn receive(
 
 fn text(response: &Response<Body>, name: HeaderName) -> Option<&str> {
     response.headers().get(name)?.to_str().ok()
-}
-
-/// A number of seconds, or a date.
-pub fn retry_after(value: &str) -> Option<Duration> {
-    let until = || httpdate::parse_http_date(value).ok()?.duration_since(SystemTime::now()).ok();
-    value.parse().ok().map(Duration::from_secs).or_else(until)
-}
-
-/// The first byte and the whole length in `bytes 5-9/10`, `bytes 5-9/*` or `bytes */10`.
-fn content_range(value: &str) -> Option<(Option<u64>, Option<u64>)> {
-    let (unit, rest) = value.split_once(' ')?;
-    let (range, total) = rest.split_once('/').filter(|_| unit.eq_ignore_ascii_case("bytes"))?;
-    Some((range.split_once('-').and_then(|(start, _)| start.parse().ok()), total.parse().ok()))
 }

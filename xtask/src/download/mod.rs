@@ -3,6 +3,7 @@
 mod archive;
 mod catalogue;
 mod fetch;
+mod headers;
 #[cfg(test)]
 mod server;
 #[cfg(test)]
@@ -98,7 +99,7 @@ fn install(fetcher: &Fetcher, set: &Set, cache: &Path, name: &str) -> Result<Pat
             return Err(error.context(format!("cannot unpack {} ({advice})", path.display())));
         }
     }
-    fs::rename(&staging, &folder).with_context(|| folder.display().to_string())?;
+    pgmflow::io::support::rename(&staging, &folder).with_context(|| folder.display().to_string())?;
     note(format_args!("unpacked; the archives in {} are no longer needed", downloads.display()));
     Ok(folder)
 }

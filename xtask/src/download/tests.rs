@@ -166,9 +166,9 @@ fn two_versions_are_not_kept_joined_where_if_range_cannot_tell_them_apart() {
 
 #[test]
 fn a_server_may_ask_to_wait_for_seconds_or_until_a_date() {
-    assert_eq!(fetch::retry_after("7"), Some(Duration::from_secs(7)));
-    assert!(fetch::retry_after("Fri, 31 Dec 9999 23:59:59 GMT") > Some(Duration::from_secs(1 << 30)));
-    assert_eq!(fetch::retry_after("Thu, 01 Jan 1998 00:00:00 GMT"), None);
+    assert_eq!(headers::retry_after("7"), Some(Duration::from_secs(7)));
+    assert!(headers::retry_after("Fri, 31 Dec 9999 23:59:59 GMT") > Some(Duration::from_secs(1 << 30)));
+    assert_eq!(headers::retry_after("Thu, 01 Jan 1998 00:00:00 GMT"), None);
 }
 
 #[test]
