@@ -10,11 +10,13 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail};
 use pgmflow::io::support::{flush_to_disk, rename};
 use ureq::http::{HeaderName, Response, header};
-use ureq::{Agent, Body, Proxy, tls::TlsConfig};
+use ureq::tls::{RootCerts, TlsConfig};
+use ureq::{Agent, Body, Proxy};
 
 use super::archive;
 use super::catalogue::Entry;
 use super::headers::{content_range, retry_after};
+use super::network;
 use crate::output::{byte_progress, note};
 
 /// How many tries in a row may bring nothing new before the next mirror is taken.
@@ -24,6 +26,7 @@ const ZIP_SIGNATURE: [u8; 4] = *b"PK\x03\x04";
 
 pub struct Fetcher {
     pub proxy: Option<Proxy>,
+    pub roots: RootCerts,
     /// How long a connection may stay silent.
     pub patience: Duration,
     /// The wait before a retry, doubled for each fruitless try.
@@ -76,12 +79,13 @@ fn remove(path: &Path) -> io::Result<()> {
 }
 
 impl Fetcher {
-    pub fn new() -> Self {
-        Self {
-            proxy: Proxy::try_from_env(),
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            proxy: network::proxy()?,
+            roots: network::roots(),
             patience: Duration::from_secs(30),
             pause: Duration::from_millis(500),
-        }
+        })
     }
 
     /// The file gets the name `path` only once it has passed every check.
@@ -132,8 +136,10 @@ impl Fetcher {
             reason = "only for its lack of post-quantum keys, which public files do not need"
         )]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let tls =
+            TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(self.roots.clone());
         Agent::config_builder()
-            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
+            .tls_config(tls.build())
             // A redirect must not take a secure address to an open one.
             .https_only(url.starts_with("https:"))
             .http_status_as_error(false)

@@ -4,6 +4,9 @@ mod archive;
 mod catalogue;
 mod fetch;
 mod headers;
+mod network;
+#[cfg(test)]
+mod network_tests;
 #[cfg(test)]
 mod server;
 #[cfg(test)]
@@ -46,7 +49,7 @@ impl Cache {
         let found = names.iter().find_map(|&name| Some((name, catalogue.sets.get(name)?)));
         let (name, set) =
             found.ok_or_else(|| anyhow!("{}: has no set {}", list.display(), names.join(" or ")))?;
-        install(&Fetcher::new(), set, &cache, name)
+        install(&Fetcher::new()?, set, &cache, name)
     }
 }
 

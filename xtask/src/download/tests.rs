@@ -48,7 +48,12 @@ impl Client {
     }
 
     fn install(&self) -> Result<PathBuf> {
-        let fetcher = Fetcher { proxy: None, patience: self.patience, pause: Duration::ZERO };
+        let fetcher = Fetcher {
+            proxy: None,
+            roots: ureq::tls::RootCerts::new_with_certs(&[]),
+            patience: self.patience,
+            pause: Duration::ZERO,
+        };
         install(&fetcher, &self.set, self.cache.path(), "set")
     }
 
