@@ -13,6 +13,10 @@ pub(crate) struct Camera {
     pub noise: f32,
     /// The share of the time between two frames for which the shutter is open.
     pub shutter: f32,
+    /// The standard deviation of an offset that each pixel has in every frame; half of it is its column's.
+    pub pattern: f32,
+    /// The finest step of a block codec, or zero for none.
+    pub compression: f32,
 }
 
 impl Camera {
@@ -35,7 +39,10 @@ impl Camera {
         let draw =
             |salt: u64| noise::lattice(noise::hash(self.seed ^ (2 * t as u64 + salt)), x as i64, y as i64);
         let (a, b) = if self.noise > 0.0 { (draw(0), draw(1)) } else { ([0.0; 4], [0.0; 4]) };
+        let fixed = |y: usize| noise::lattice(!self.seed, x as i64, y as i64)[0];
+        let offset =
+            if self.pattern > 0.0 { self.pattern * 1.5_f32.sqrt() * (fixed(y + 1) + fixed(0)) } else { 0.0 };
         // Three uniform values in -1..1 add up to a variance of 1. The channels share one of them.
-        std::array::from_fn(|c| (colour[c] + self.noise * (a[c] + b[c] + a[3]) + 0.5) as u8)
+        std::array::from_fn(|c| (colour[c] + offset + self.noise * (a[c] + b[c] + a[3]) + 0.5) as u8)
     }
 }

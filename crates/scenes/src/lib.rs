@@ -16,6 +16,8 @@
 
 mod camera;
 mod catalogue;
+mod codec;
+mod footage;
 mod layer;
 mod motion;
 mod noise;
@@ -25,5 +27,6 @@ mod scene;
 mod shape;
 mod texture;
 
+pub use footage::Footage;
 pub use particles::Particles;
 pub use scene::Scene;

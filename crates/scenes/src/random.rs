@@ -58,7 +58,12 @@ impl Scene {
             layers.push(Layer { rim, defocus: defocus * dice.between(0.0, 1.0), ..object });
         }
         let shutter = if dice.chance(0.4) { dice.between(0.05, 0.3) as f32 } else { 0.0 };
-        let camera = Camera { seed: dice.bits(), noise: dice.log_between(0.4, 4.0) as f32, shutter };
+        let camera = Camera {
+            seed: dice.bits(),
+            noise: dice.log_between(0.4, 4.0) as f32,
+            shutter,
+            ..Camera::default()
+        };
         Self::from_layers(width, height, layers, camera)
     }
 }
@@ -97,5 +102,6 @@ fn texture(dice: &mut Dice, light: f64) -> Texture {
         contrast: (0.2 * vigour) as f32,
         roughness: dice.between(0.62, 0.95) as f32,
         softness: if dice.chance(0.4) { dice.between(0.1, 1.0) as f32 } else { 0.0 },
+        period: None,
     }
 }

@@ -4,6 +4,7 @@ use pgmflow_core::{FlowField, Plane};
 use rayon::prelude::*;
 
 use crate::camera::Camera;
+use crate::codec::compress;
 use crate::layer::{Layer, Placed};
 use crate::texture::Colour;
 
@@ -17,12 +18,18 @@ pub struct Scene {
     /// Back to front. The first one fills the plane.
     layers: Vec<Layer>,
     camera: Camera,
+    /// The first layer that the scene is about.
+    subject: usize,
 }
 
 impl Scene {
     pub(crate) fn from_layers(width: usize, height: usize, layers: Vec<Layer>, camera: Camera) -> Self {
         assert!(width > 0 && height > 0, "a scene cannot be empty");
-        Self { size: (width, height), layers, camera }
+        Self { size: (width, height), layers, camera, subject: 0 }
+    }
+
+    pub(crate) fn with_subject_from(self, layer: usize) -> Self {
+        Self { subject: layer, ..self }
     }
 
     /// Width and height.
@@ -38,7 +45,10 @@ impl Scene {
             let flow = self.flow(t);
             picture = self.render(|[x, y]| self.camera.expose(&picture, [x, y], flow.at(x, y)));
         }
-        let pixels = self.render(|[x, y]| self.camera.digitise(picture.row(y)[x], [x, y], t));
+        let mut pixels = self.render(|[x, y]| self.camera.digitise(picture.row(y)[x], [x, y], t));
+        if self.camera.compression > 0.0 {
+            compress(&mut pixels, self.camera.compression);
+        }
         Plane::from_vec(pixels.into_vec().into_flattened(), self.size.0, self.size.1, 3)
             .expect("three values a pixel")
     }
@@ -52,6 +62,17 @@ impl Scene {
             [0, 1].map(|axis| snap(to[axis] - from[axis]) as f32)
         });
         FlowField::from_vec(vectors.into_vec(), self.size.0, self.size.1).expect("one vector a pixel")
+    }
+
+    /// The [`flow`](Self::flow) of what the scene is about, and unknown elsewhere: the small things of some
+    /// [`Footage`](crate::Footage), which a mean over the frame would hide. For other scenes it is all the flow.
+    pub fn subject(&self, t: usize) -> FlowField {
+        let (layers, mut flow) = (self.placed(t), self.flow(t));
+        let is_behind = self.render(|pixel| topmost(&layers, centre(pixel)) < self.subject);
+        let behind =
+            flow.as_mut_slice().iter_mut().zip(is_behind.as_slice()).filter(|(_, is_behind)| **is_behind);
+        behind.for_each(|(vector, _)| *vector = FlowField::UNKNOWN);
+        flow
     }
 
     /// 255 where a pixel of frame `t` is hidden in frame `t + 1` or has left it, else 0.

@@ -1,4 +1,4 @@
-//! Colour textures with detail at every scale and no period.
+//! Colour textures with detail at every scale.
 
 use crate::noise::{self, mix};
 
@@ -18,6 +18,8 @@ pub(crate) struct Texture {
     pub roughness: f32,
     /// How gradually one colour gives way to the other; at 0 the patches have sharp edges.
     pub softness: f32,
+    /// With it, one square of this side is repeated over the layer.
+    pub period: Option<f64>,
 }
 
 /// Each octave is about twice as fine as the last and turned against it, so no lattice shows.
@@ -26,7 +28,15 @@ const OCTAVE_RATIO: f32 = 2.018;
 
 impl Texture {
     pub fn new(seed: u64, colours: [Colour; 2], cells: f64) -> Self {
-        Self { seed, colours, cells: [cells; 2], contrast: 0.17, roughness: 0.92, softness: 0.0 }
+        Self {
+            seed,
+            colours,
+            cells: [cells; 2],
+            contrast: 0.17,
+            roughness: 0.92,
+            softness: 0.0,
+            period: None,
+        }
     }
 
     pub fn flat(colour: Colour) -> Self {
@@ -35,6 +45,9 @@ impl Texture {
 
     /// The colour at a point, without the detail that a pixel `footprint` units wide cannot hold.
     pub fn colour(&self, point: [f64; 2], footprint: f64) -> Colour {
+        // Mirrored at the middle of each square, so that no seam is sharper than a pixel.
+        let point =
+            self.period.map_or(point, |period| point.map(|at| (at.rem_euclid(period) - period / 2.0).abs()));
         let [mut x, mut y] = [point[0] * self.cells[0], point[1] * self.cells[1]];
         let pixel = (footprint * self.cells[0].max(self.cells[1])) as f32;
         let (mut cells_a_pixel, mut strength, mut patch_strength) = (pixel, self.contrast, 1.0);

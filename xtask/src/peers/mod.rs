@@ -1,5 +1,6 @@
 //! `bench-peers`: our presets and OpenCV's methods on the same pairs and threads.
 
+mod footage;
 mod opencv;
 mod plot;
 
@@ -48,6 +49,9 @@ pub struct Args {
     /// The most runs of a pair; the quickest counts
     #[arg(long, value_name = "N", default_value = "3")]
     repeat: NonZeroUsize,
+    /// Rendered scenes of each kind of ordinary footage, for a second table; 0 for none
+    #[arg(long, value_name = "N", default_value = "4")]
+    footage: usize,
     /// Write error against time as an SVG picture
     #[arg(long, value_name = "FILE", default_value = "peers.svg")]
     plot: PathBuf,
@@ -117,6 +121,16 @@ impl Args {
         let setting = format!("{} thread(s), {}, OpenCV {}", self.threads, Simd::detect(), opencv.version);
         print(format_args!("{}; {setting}. Error and time are relative to DIS medium.\n", describe(&sets)))?;
         print(format_args!("{}\n\n{}", table(&entrants, baseline), peer_wins(&entrants)))?;
+        if self.footage > 0 {
+            let shown = &entrants[..=self.presets.len()];
+            let names: Vec<&str> = shown.iter().map(|entrant| entrant.standing.name.as_str()).collect();
+            let table =
+                footage::table(&names, self.footage, |index, first, second| match shown[index].method {
+                    Method::Ours(preset) => Ok(Estimator::new(preset).estimate(first, second)?),
+                    Method::Peer(key) => Ok(opencv.estimate(key, first, second)?.0),
+                })?;
+            print(format_args!("\n{table}"))?;
+        }
         let points = entrants.iter().map(|entrant| plot::Point {
             name: &entrant.standing.name,
             is_ours: entrant.is_ours(),
