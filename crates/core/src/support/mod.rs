@@ -9,6 +9,7 @@ mod color;
 mod filter;
 mod lanes;
 mod parallel;
+mod quantile;
 mod random;
 mod rounding;
 
@@ -20,5 +21,6 @@ pub use color::{lab_row, luma_row, split_row};
 pub use filter::{RowFilter, gaussian_taps, weighted_sum};
 pub use lanes::{F32s, LANES, exp_negative, level, load, ramp, store, vectorized, whole_lanes};
 pub use parallel::{BAND_ROWS, Pool, for_each_band, for_each_row};
+pub use quantile::quantile;
 pub use random::random_bits;
 pub use rounding::{nearest_pixel, round_small};

@@ -1,0 +1,182 @@
+//! What the flow leaves unexplained, in both frames.
+
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use pgmflow_core::support::{for_each_band, quantile};
+use pgmflow_core::{FlowField, Plane, Simd, View};
+
+use crate::bytes::{Bounds, Layout, PAD, combine, run, split};
+
+const RUN: usize = 32;
+
+/// The frames of `C` channels, and what the flow leaves of them.
+#[derive(Clone, Copy)]
+pub(crate) struct Sheets<'a, const C: usize> {
+    pub(crate) layout: Layout,
+    pub(crate) first: [&'a [u8]; C],
+    pub(crate) second: [&'a [u8]; C],
+    /// By how many grey levels each pixel of the first frame differs from where it goes.
+    pub(crate) misfit: &'a [u8],
+    /// 1 where no pixel that fits arrives in the second frame, else 0.
+    pub(crate) vacant: &'a [u8],
+    /// A misfit up to this is noise; 1 to 60.
+    pub(crate) noise: u8,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Residual {
+    frames: [[Plane<u8>; 3]; 2],
+    misfit: Plane<u8>,
+    /// Tasks only ever store 1, so their order cannot matter.
+    arrivals: Vec<AtomicU8>,
+    vacant: Plane<u8>,
+}
+
+impl Residual {
+    pub(crate) fn measure<const C: usize>(
+        &mut self,
+        frames: [View<'_, u8>; 2],
+        flow: &FlowField,
+        tolerance: u8,
+        simd: Simd,
+    ) -> Sheets<'_, C> {
+        let layout = Layout { width: flow.width(), height: flow.height() };
+        let (Layout { width, height }, stride) = (layout, layout.stride());
+        self.frames.iter_mut().zip(frames).for_each(|(planes, frame)| split(frame, layout, simd, planes));
+        let [first, second] = self
+            .frames
+            .each_ref()
+            .map(|planes| std::array::from_fn::<_, C, _>(|channel| planes[channel].as_slice()));
+        let noise = measure_noise(layout, first, second, flow, tolerance);
+
+        layout.shape(&mut self.misfit);
+        layout.shape(&mut self.vacant);
+        self.arrivals.resize_with(self.misfit.as_slice().len(), AtomicU8::default);
+        self.arrivals.iter_mut().for_each(|arrival| *arrival.get_mut() = 0);
+        let arrivals = &self.arrivals[..];
+        for_each_band(
+            simd,
+            self.misfit.as_mut_slice(),
+            stride,
+            #[inline(always)]
+            |top, rows| {
+                rows.fill(0);
+                let mut targets = vec![0; width.next_multiple_of(RUN)];
+                for (y, out) in (top..).zip(rows.chunks_exact_mut(stride)) {
+                    let Some(y) = y.checked_sub(PAD).filter(|&y| y < height) else { continue };
+                    aim(layout, y, flow.row(y), &mut targets);
+                    for (x, targets) in (0..).step_by(RUN).zip(targets.as_chunks::<RUN>().0) {
+                        let misfit =
+                            compare(first, second, layout.index([x as i32, y as i32]), stride, targets);
+                        for (&target, misfit) in targets.iter().zip(misfit) {
+                            // The others mark a place in the padding, which spares a branch.
+                            arrivals[if misfit <= noise { target as usize } else { 0 }].store(1, Relaxed);
+                        }
+                        out[PAD + x..][..RUN].copy_from_slice(&misfit);
+                    }
+                }
+            },
+        );
+        for_each_band(
+            simd,
+            self.vacant.as_mut_slice(),
+            stride,
+            #[inline(always)]
+            |top, rows| {
+                rows.fill(0);
+                let (mut upper, mut lower) = (vec![0; width + 1], vec![0; width + 1]);
+                let load = |y: usize, out: &mut [u8]| {
+                    out.iter_mut()
+                        .zip(&arrivals[y * stride + PAD..])
+                        .for_each(|(out, arrival)| *out = arrival.load(Relaxed));
+                };
+                load(top, &mut lower);
+                for (y, out) in
+                    (top..).zip(rows.chunks_exact_mut(stride)).take_while(|(y, _)| *y < PAD + height)
+                {
+                    std::mem::swap(&mut upper, &mut lower);
+                    load(y + 1, &mut lower);
+                    // Where the flow spreads it skips single rows and columns, which are not vacant.
+                    let squares = upper.iter().zip(&upper[1..]).zip(lower.iter().zip(&lower[1..]));
+                    for (out, ((a, b), (c, d))) in out[PAD..].iter_mut().zip(squares) {
+                        *out = u8::from(y >= PAD) & !(a | b | c | d);
+                    }
+                }
+            },
+        );
+        Sheets {
+            layout,
+            first,
+            second,
+            misfit: self.misfit.as_slice(),
+            vacant: self.vacant.as_slice(),
+            noise,
+        }
+    }
+}
+
+/// The index of the pixel nearest to where each pixel of a row goes, or 0 if that is outside the frame.
+#[inline(always)]
+fn aim(layout: Layout, y: usize, flow: &[[f32; 2]], targets: &mut [u32]) {
+    // Adding 1.5 * 2^23 leaves the rounded value in the low bits; a saturating cast would not vectorise.
+    const MAGIC: f32 = 12_582_912.0;
+    let round = |value: f32| (value + MAGIC).to_bits().wrapping_sub(MAGIC.to_bits());
+    let (stride, origin) = (layout.stride() as u32, layout.index([0, 0]) as u32);
+    for ((x, target), &[u, v]) in (0_u32..).zip(targets).zip(flow) {
+        let (to_x, to_y) = (x.wrapping_add(round(u)), (y as u32).wrapping_add(round(v)));
+        let inside = (u.abs() + v.abs() < 1e6) & (to_x < layout.width as u32) & (to_y < layout.height as u32);
+        *target = if inside { to_y.wrapping_mul(stride).wrapping_add(to_x).wrapping_add(origin) } else { 0 };
+    }
+}
+
+#[inline(always)]
+fn compare<const C: usize>(
+    first: [&[u8]; C],
+    second: [&[u8]; C],
+    at: usize,
+    stride: usize,
+    targets: &[u32; RUN],
+) -> [u8; RUN] {
+    let mut most = [0; RUN];
+    let start = targets[0];
+    // In most runs all pixels move alike, and one load replaces a gather.
+    let is_shift = (0..).zip(targets).fold(true, |all, (lane, &target)| all & (start + lane == target));
+    for channel in 0..C {
+        let mut seen = run(second[channel], start as usize);
+        if !is_shift {
+            seen.iter_mut().zip(targets).for_each(|(seen, &target)| *seen = second[channel][target as usize]);
+        }
+        most = combine(most, Bounds::new(first[channel], at, stride).miss(seen), u8::max);
+    }
+    most.iter_mut().zip(targets).for_each(|(most, &target)| *most = if target == 0 { 0 } else { *most });
+    most
+}
+
+/// The misfit that is not worth a look. In a plain frame a fainter thing stands out, so the tolerance is lower.
+fn measure_noise<const C: usize>(
+    layout: Layout,
+    first: [&[u8]; C],
+    second: [&[u8]; C],
+    flow: &FlowField,
+    tolerance: u8,
+) -> u8 {
+    const STEP: usize = 4;
+    let (mut targets, mut misfits, mut contrasts) =
+        (vec![0; layout.width.next_multiple_of(RUN)], Vec::new(), Vec::new());
+    for y in (0..layout.height).step_by(layout.height / 24 + 1) {
+        aim(layout, y, flow.row(y), &mut targets);
+        for (x, targets) in
+            (0..).step_by(RUN).zip(targets.as_chunks::<RUN>().0).step_by(layout.width / 256 + 1)
+        {
+            let (plane, at) = (first[C / 2], layout.index([x, y as i32]));
+            contrasts.extend(
+                (at..at + RUN).step_by(STEP).map(|at| f32::from(plane[at].abs_diff(plane[at + STEP]))),
+            );
+            misfits.extend(
+                compare(first, second, at, layout.stride(), targets).into_iter().step_by(STEP).map(f32::from),
+            );
+        }
+    }
+    let tolerance = (2.5 * quantile(&mut contrasts, 0.7)).clamp(f32::from(tolerance / 2), tolerance.into());
+    (3.0 * quantile(&mut misfits, 0.75)).clamp(tolerance, 60.0) as u8
+}
