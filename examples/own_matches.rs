@@ -48,7 +48,11 @@ impl MatchingStage for WithBlocks {
         Ok(())
     }
 
-    // Without these two, a preset such as `best` would do no rematches.
+    // Without these three there would be no vetting, and none of the rematches of `best`.
+    fn wants_vetting(&self) -> bool {
+        self.0.wants_vetting()
+    }
+
     fn rematches(&self) -> usize {
         self.0.rematches()
     }

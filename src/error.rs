@@ -28,9 +28,12 @@ pub enum Error {
     #[error("the frames differ in size: {} x {} and {} x {}", first.0, first.1, second.0, second.1)]
     #[non_exhaustive]
     SizeMismatch { first: (usize, usize), second: (usize, usize) },
-    #[error("the {frame} frame has a NaN or infinite sample at x = {x}, y = {y}")]
+    #[error("the {frame} frame has an infinite sample at x = {x}, y = {y}")]
     #[non_exhaustive]
     NonFinite { frame: WhichFrame, x: usize, y: usize },
+    #[error("every sample of the {frame} frame is NaN or a fill value")]
+    #[non_exhaustive]
+    AllMissing { frame: WhichFrame },
     #[error("no match lies inside the frames")]
     NoMatches,
     #[error("{count} matches are past the limit of {MAX_MATCHES}")]

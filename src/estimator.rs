@@ -1,14 +1,17 @@
 use pgmflow_core::limits::MAX_MATCHES;
 use pgmflow_core::{FlowField, FrameView, Match, Simd};
 
-use crate::stages::{EdgeStage, FeatureStage, InterpolationStage, MatchingStage, RefinementStage};
+use crate::stages::{
+    EdgeStage, FeatureStage, InterpolationStage, MatchingStage, RecoveryStage, RefinementStage, VettingStage,
+};
 use crate::steps::Steps;
 use crate::{Analysis, Config, Error, Preset, Timings, pipeline};
 
 /// Runs the stages on pairs of frames.
 ///
 /// Frames may be grey or colour, of bytes, words or floats, and of another size in every call. The
-/// result never depends on earlier calls, on the number of threads or on the instruction set. When a
+/// result never depends on earlier calls, on the number of threads or on the instruction set. NaN and the
+/// usual fill values mark samples as missing; [`Config::with_nodata`] names others. When a
 /// call's first frame equals the previous call's second, it is not prepared again.
 pub struct Estimator {
     config: Config,
@@ -48,6 +51,13 @@ impl Estimator {
         self
     }
 
+    /// Replaces the vetting of the matches. It then runs after any matching stage.
+    #[must_use]
+    pub fn with_vetting(mut self, stage: impl VettingStage + 'static) -> Self {
+        self.steps.stages.vetting.replace(Box::new(stage));
+        self
+    }
+
     /// Replaces the edge detection.
     #[must_use]
     pub fn with_edges(mut self, stage: impl EdgeStage + 'static) -> Self {
@@ -66,6 +76,13 @@ impl Estimator {
     #[must_use]
     pub fn with_refinement(mut self, stage: impl RefinementStage + 'static) -> Self {
         self.steps.stages.refinement.replace(Box::new(stage));
+        self
+    }
+
+    /// Replaces the recovery of lost things. It then runs after any refinement stage.
+    #[must_use]
+    pub fn with_recovery(mut self, stage: impl RecoveryStage + 'static) -> Self {
+        self.steps.stages.recovery.replace(Box::new(stage));
         self
     }
 
@@ -89,7 +106,13 @@ impl Estimator {
         &self.steps.matches
     }
 
-    /// The flow from `first` to `second`, finite everywhere.
+    /// Whether the frames of the last flow have next to nothing in common, as at a scene cut. That flow is
+    /// meaningless. Only [`estimate`](Self::estimate) and [`analyze`](Self::analyze) ask.
+    pub fn is_unrelated(&self) -> bool {
+        self.steps.is_unrelated
+    }
+
+    /// The flow from `first` to `second`. It is finite wherever `first` has no [mask](FrameView::with_mask).
     pub fn estimate(&mut self, first: FrameView<'_>, second: FrameView<'_>) -> Result<FlowField, Error> {
         let mut flow = FlowField::default();
         self.estimate_into(first, second, &mut flow)?;

@@ -3,6 +3,8 @@
 use pgmflow_core::support::{for_each_row, nearest_pixel};
 use pgmflow_core::{Match, Plane, Simd, View};
 
+use crate::stages::Pair;
+
 const MAX_SAMPLES: usize = 2048;
 
 /// Points on the tone curve. Each is the mean of an equal share of the sorted samples.
@@ -11,21 +13,29 @@ const KNOTS: usize = 8;
 /// A smaller mean change, as a share of the brightness, is left alone.
 const NOTICEABLE: f32 = 0.03;
 
-/// The second frame with the tones that the first has at the matched points.
-pub(crate) fn equalize<'a>(
-    first: View<'_, u8>,
-    second: View<'a, u8>,
-    matches: &[Match],
-    simd: Simd,
-    out: &'a mut Plane<u8>,
-) -> View<'a, u8> {
-    // Sized on every pair, so that the first change of exposure in a clip allocates nothing.
-    out.reshape(second.width(), second.height(), second.channels());
-    let Some(curve) = tone_curve(first, second, matches) else { return second };
-    for_each_row(simd, out.as_mut_slice(), second.width() * second.channels(), |y, out| {
-        out.iter_mut().zip(second.row(y)).for_each(|(out, &value)| *out = curve[usize::from(value)]);
-    });
-    out.view()
+/// Gives the second frame the tones that the first has at the matched points.
+#[derive(Debug, Default)]
+pub(crate) struct Equalizer {
+    second: Plane<u8>,
+    is_needed: bool,
+}
+
+impl Equalizer {
+    pub(crate) fn measure(&mut self, Pair { first, second, .. }: Pair<'_>, matches: &[Match], simd: Simd) {
+        // Sized on every pair, so that the first change of exposure in a clip allocates nothing.
+        self.second.reshape(second.width(), second.height(), second.channels());
+        let curve = tone_curve(first, second, matches);
+        self.is_needed = curve.is_some();
+        let Some(curve) = curve else { return };
+        for_each_row(simd, self.second.as_mut_slice(), second.width() * second.channels(), |y, out| {
+            out.iter_mut().zip(second.row(y)).for_each(|(out, &value)| *out = curve[usize::from(value)]);
+        });
+    }
+
+    /// The pair that was last measured, with equal exposures.
+    pub(crate) fn applied<'a>(&'a self, pair: Pair<'a>) -> Pair<'a> {
+        if self.is_needed { Pair { second: self.second.view(), ..pair } } else { pair }
+    }
 }
 
 fn tone_curve(first: View<'_, u8>, second: View<'_, u8>, matches: &[Match]) -> Option<[u8; 256]> {

@@ -7,9 +7,11 @@ use crate::{Analysis, Error};
 
 pub(crate) fn estimate(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
     steps.match_frames()?;
+    steps.vet()?;
     steps.detect_edges()?;
     rematch(steps, flow)?;
-    densify(steps, flow)
+    densify(steps, flow)?;
+    steps.detect_cut(flow)
 }
 
 /// The one loop: each round interpolates a dense `guess`, and matches again with its help.
@@ -17,13 +19,17 @@ fn rematch(steps: &mut Steps, guess: &mut FlowField) -> Result<(), Error> {
     for round in 0..steps.rematches() {
         steps.interpolate(guess)?;
         steps.rematch(guess, round)?;
+        steps.vet()?;
     }
     Ok(())
 }
 
 fn densify(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
     steps.interpolate(flow)?;
-    steps.refine(flow)
+    steps.refine(flow)?;
+    steps.recover(flow)?;
+    steps.restore_gaps(flow);
+    Ok(())
 }
 
 pub(crate) fn analyze(steps: &mut Steps) -> Result<Analysis, Error> {
@@ -36,6 +42,7 @@ pub(crate) fn analyze(steps: &mut Steps) -> Result<Analysis, Error> {
 
 pub(crate) fn find_matches(steps: &mut Steps) -> Result<Vec<Match>, Error> {
     steps.match_frames()?;
+    steps.vet()?;
     if steps.rematches() > 0 {
         steps.detect_edges()?;
         rematch(steps, &mut FlowField::default())?;

@@ -4,9 +4,11 @@
 //! |---|---|---|---|
 //! | [`FeatureStage`] | one pyramid level of a frame | bytes for each pixel | [`with_features`](crate::Estimator::with_features) |
 //! | [`MatchingStage`] | both frames | sparse matches | [`with_matching`](crate::Estimator::with_matching) |
+//! | [`VettingStage`] | both frames and the matches | those that earn their place | [`with_vetting`](crate::Estimator::with_vetting) |
 //! | [`EdgeStage`] | the first frame | edge strength | [`with_edges`](crate::Estimator::with_edges) |
 //! | [`InterpolationStage`] | edges and matches | dense flow | [`with_interpolation`](crate::Estimator::with_interpolation) |
 //! | [`RefinementStage`] | both frames and the flow | better flow | [`with_refinement`](crate::Estimator::with_refinement) |
+//! | [`RecoveryStage`] | both frames and the flow | flow with the things that it had lost | [`with_recovery`](crate::Estimator::with_recovery) |
 //!
 //! Stages see frames as bytes, both grey or both RGB. Each writes to a buffer that the estimator keeps
 //! between pairs, so `reshape` allocates only once. A stage's result must depend on its arguments
@@ -123,11 +125,17 @@ pub trait FeatureStage: Send {
 
 /// Finds sparse matches. It replaces the features and the rematches too.
 ///
-/// A wrapper passes on all three methods. To give a matcher of your own the built-in rematches, use
+/// A wrapper passes on all four methods. To give a matcher of your own the built-in rematches, use
 /// [`Matching::after`](crate::builtin::Matching::after).
 pub trait MatchingStage: Send {
     /// Adds to the empty list `matches`. Matches outside the frames are ignored.
     fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError>;
+
+    /// Whether the built-in vetting follows. If not, the matches are taken as they are, unless the estimator
+    /// was given a [`VettingStage`].
+    fn wants_vetting(&self) -> bool {
+        false
+    }
 
     /// How often the estimator interpolates the matches and calls [`rematch`](Self::rematch).
     fn rematches(&self) -> usize {
@@ -135,7 +143,7 @@ pub trait MatchingStage: Send {
     }
 
     /// Looks again, with a dense `guess` of the flow. In every round `matches` starts as what
-    /// [`find`](Self::find) gave, and the pair has another seed.
+    /// [`find`](Self::find) and the vetting gave, and the pair has another seed.
     fn rematch(
         &mut self,
         pair: Pair<'_>,
@@ -145,6 +153,13 @@ pub trait MatchingStage: Send {
         let _ = (pair, guess, matches);
         Ok(())
     }
+}
+
+/// Sets matches against simpler explanations of the frames. It runs after the matching and after each rematch.
+pub trait VettingStage: Send {
+    /// Drops, changes or adds matches. All are inside the frames, and there may be none. The second frame
+    /// has been brought to the exposure of the first.
+    fn vet(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError>;
 }
 
 /// Says where motion boundaries may be.
@@ -181,6 +196,18 @@ pub trait InterpolationStage: Send {
 pub trait RefinementStage: Send {
     /// Changes `flow` in place. The second frame has been brought to the exposure of the first.
     fn refine(&mut self, pair: Pair<'_>, flow: &mut FlowField) -> Result<(), StageError>;
+
+    /// Whether the built-in recovery follows. If not, this stage has the last word, unless the estimator was
+    /// given a [`RecoveryStage`]. A wrapper passes it on.
+    fn wants_recovery(&self) -> bool {
+        false
+    }
+}
+
+/// Looks again at what the refined flow does not explain.
+pub trait RecoveryStage: Send {
+    /// Changes `flow` in place. The second frame has been brought to the exposure of the first.
+    fn recover(&mut self, pair: Pair<'_>, flow: &mut FlowField) -> Result<(), StageError>;
 }
 
 /// An edge map that was computed elsewhere, for one pair.

@@ -1,20 +1,24 @@
 //! One step for each stage: it hands the stage its data, checks the result and books the time.
 
 use pgmflow_core::{FlowField, FrameView, Match, Plane};
+use pgmflow_filtering::are_unrelated;
 
+use crate::exposure::Equalizer;
 use crate::intake::Intake;
 use crate::lineup::Lineup;
 use crate::stages::{Pair, StageError};
 use crate::timings::Stopwatch;
-use crate::{Analysis, Config, Error, exposure};
+use crate::{Analysis, Config, Error};
 
 // A stage has one name: in the timings, in its errors and as a table of the config.
 const INTAKE: &str = "intake";
 const FEATURES: &str = "features";
 const MATCHING: &str = "matching";
+const VETTING: &str = "vetting";
 const EDGES: &str = "edges";
 const INTERPOLATION: &str = "interpolation";
 const REFINEMENT: &str = "refinement";
+const RECOVERY: &str = "recovery";
 const OCCLUSION: &str = "occlusion";
 
 /// The stages, and the data that passes between them.
@@ -22,14 +26,18 @@ pub(crate) struct Steps {
     pub(crate) stages: Lineup,
     pub(crate) matches: Vec<Match>,
     pub(crate) clock: Stopwatch,
+    pub(crate) is_unrelated: bool,
     seed: u64,
+    nodata: Vec<f32>,
     intake: Intake,
     /// The matches before any rematch.
     first_matches: Vec<Match>,
     edges: Plane<f32>,
     /// Whether the interpolation has seen `edges`.
     edges_are_known: bool,
-    equalized: Plane<u8>,
+    equalizer: Equalizer,
+    /// The interpolated vectors that start or end in a gap.
+    blind: Vec<(u32, [f32; 2])>,
 }
 
 impl Steps {
@@ -38,12 +46,15 @@ impl Steps {
             stages: Lineup::new(config),
             matches: Vec::new(),
             clock: Stopwatch::start(),
+            is_unrelated: false,
             seed: config.seed(),
+            nodata: config.settings().intake.nodata.clone(),
             intake: Intake::default(),
             first_matches: Vec::new(),
             edges: Plane::default(),
             edges_are_known: false,
-            equalized: Plane::default(),
+            equalizer: Equalizer::default(),
+            blind: Vec::new(),
         }
     }
 
@@ -56,8 +67,9 @@ impl Steps {
     ) -> Result<T, Error> {
         self.clock = Stopwatch::start();
         self.matches.clear();
+        self.is_unrelated = false;
         rayon::scope(|_| {
-            self.intake.load(frames, self.stages.simd)?;
+            self.intake.load(frames, &self.nodata, self.stages.simd)?;
             self.clock.lap(INTAKE);
             work(self)
         })
@@ -72,8 +84,8 @@ impl Steps {
     }
 
     pub(crate) fn take_matches(&mut self, matches: &[Match]) -> Result<(), Error> {
-        let (width, height) = self.intake.size();
-        self.matches.extend(matches.iter().filter(|found| found.is_inside(width, height)));
+        self.matches.extend(matches);
+        self.intake.keep_usable(&mut self.matches);
         if self.matches.is_empty() { Err(Error::NoMatches) } else { Ok(()) }
     }
 
@@ -102,8 +114,7 @@ impl Steps {
     }
 
     fn end_matching(&mut self, result: Result<(), StageError>) -> Result<(), Error> {
-        let (width, height) = self.intake.size();
-        self.matches.retain(|found| found.is_inside(width, height));
+        self.intake.keep_usable(&mut self.matches);
         if self.stages.matching.replacement().is_none() {
             self.clock.book(FEATURES, self.stages.matching.builtin.take_feature_time());
         }
@@ -113,6 +124,17 @@ impl Steps {
             Ok(other) => Error::in_stage(MATCHING)(other.into()),
             Err(cause) => Error::in_stage(MATCHING)(cause),
         })
+    }
+
+    pub(crate) fn vet(&mut self) -> Result<(), Error> {
+        if self.stages.vets() {
+            self.equalizer.measure(self.intake.pair(self.seed), &self.matches, self.stages.simd);
+            let pair = self.equalizer.applied(self.intake.pair(self.seed));
+            self.stages.vetting.get().vet(pair, &mut self.matches).map_err(Error::in_stage(VETTING))?;
+            self.intake.keep_usable(&mut self.matches);
+            self.clock.lap(VETTING);
+        }
+        Ok(())
     }
 
     pub(crate) fn detect_edges(&mut self) -> Result<(), Error> {
@@ -146,24 +168,45 @@ impl Steps {
     }
 
     pub(crate) fn refine(&mut self, flow: &mut FlowField) -> Result<(), Error> {
-        let pair = self.intake.pair(self.seed);
-        let second =
-            exposure::equalize(pair.first, pair.second, &self.matches, self.stages.simd, &mut self.equalized);
-        self.stages
-            .refinement
-            .get()
-            .refine(Pair { second, ..pair }, flow)
-            .map_err(Error::in_stage(REFINEMENT))?;
+        self.intake.list_blind(flow, &mut self.blind);
+        self.equalizer.measure(self.intake.pair(self.seed), &self.matches, self.stages.simd);
+        let pair = self.equalizer.applied(self.intake.pair(self.seed));
+        self.stages.refinement.get().refine(pair, flow).map_err(Error::in_stage(REFINEMENT))?;
         self.clock.lap(REFINEMENT);
         Error::check_flow_size(flow, self.intake.size())
+    }
+
+    pub(crate) fn recover(&mut self, flow: &mut FlowField) -> Result<(), Error> {
+        if self.stages.recovers() {
+            let pair = self.equalizer.applied(self.intake.pair(self.seed));
+            self.stages.recovery.get().recover(pair, flow).map_err(Error::in_stage(RECOVERY))?;
+            self.clock.lap(RECOVERY);
+        }
+        Error::check_flow_size(flow, self.intake.size())
+    }
+
+    /// Undoes what refinement and recovery made of the gaps.
+    pub(crate) fn restore_gaps(&mut self, flow: &mut FlowField) {
+        self.blind.iter().for_each(|&(index, vector)| flow.as_mut_slice()[index as usize] = vector);
+        self.intake.frames[0].gaps.set_masked(flow.as_mut_slice(), FlowField::UNKNOWN);
+        self.clock.lap(INTAKE);
+    }
+
+    pub(crate) fn detect_cut(&mut self, flow: &FlowField) -> Result<(), Error> {
+        let Pair { first, second, .. } = self.intake.pair(self.seed);
+        self.is_unrelated = are_unrelated(first, second, flow)?;
+        self.clock.lap(INTAKE);
+        Ok(())
     }
 
     /// Adds occlusion and confidence to the flow in both directions.
     pub(crate) fn judge(&mut self, analysis: &mut Analysis) -> Result<(), Error> {
         let Analysis { flow, backward, occlusion, confidence } = analysis;
-        let Pair { first, second, .. } = self.intake.pair(self.seed);
-        let second = exposure::equalize(first, second, &self.matches, self.stages.simd, &mut self.equalized);
+        let Pair { first, second, .. } = self.equalizer.applied(self.intake.pair(self.seed));
         self.stages.trust.judge([first, second], [flow, backward], &self.matches, occlusion, confidence)?;
+        let gaps = &self.intake.frames[0].gaps;
+        gaps.set_all(occlusion.as_mut_slice(), 0);
+        gaps.set_all(confidence.as_mut_slice(), 0.0);
         self.clock.lap(OCCLUSION);
         Ok(())
     }

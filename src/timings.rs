@@ -15,8 +15,8 @@ impl Timings {
         self.stages.iter().map(|&(_, time)| time).sum()
     }
 
-    /// The name and time of each stage that ran, in order: `intake`, `features`, `matching`, `edges`,
-    /// `interpolation`, `refinement` and `occlusion`.
+    /// The name and time of each stage that ran, in order: `intake`, `features`, `matching`, `vetting`,
+    /// `edges`, `interpolation`, `refinement`, `recovery` and `occlusion`.
     pub fn stages(&self) -> impl Iterator<Item = (&'static str, Duration)> + '_ {
         self.stages.iter().copied()
     }

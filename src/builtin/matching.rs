@@ -29,7 +29,7 @@ impl Matching {
         self
     }
 
-    /// A stage whose first matches come from `finder`, and whose rematches are the built-in ones.
+    /// A stage whose first matches come from `finder`, and that is vetted and rematched like the built-in one.
     pub fn after<S: MatchingStage>(self, finder: S) -> impl MatchingStage + use<S> {
         Rematched { finder, builtin: self }
     }
@@ -55,6 +55,10 @@ impl MatchingStage for Matching {
         Ok(self.0.find(pair.first(), pair.second(), pair.seed(), matches)?)
     }
 
+    fn wants_vetting(&self) -> bool {
+        true
+    }
+
     fn rematches(&self) -> usize {
         self.0.schedule().rematches
     }
@@ -77,6 +81,10 @@ struct Rematched<S> {
 impl<S: MatchingStage> MatchingStage for Rematched<S> {
     fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError> {
         self.finder.find(pair, matches)
+    }
+
+    fn wants_vetting(&self) -> bool {
+        true
     }
 
     fn rematches(&self) -> usize {

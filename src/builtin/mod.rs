@@ -34,10 +34,14 @@ mod edges;
 mod features;
 mod interpolation;
 mod matching;
+mod recovery;
 mod refinement;
+mod vetting;
 
 pub use edges::Edges;
 pub use features::Features;
 pub use interpolation::Interpolation;
 pub use matching::Matching;
+pub use recovery::Recovery;
 pub use refinement::Refinement;
+pub use vetting::Vetting;

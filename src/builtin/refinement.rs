@@ -24,4 +24,8 @@ impl RefinementStage for Refinement {
     fn refine(&mut self, pair: Pair<'_>, flow: &mut FlowField) -> Result<(), StageError> {
         Ok(self.0.refine(pair.first(), pair.second(), flow)?)
     }
+
+    fn wants_recovery(&self) -> bool {
+        true
+    }
 }

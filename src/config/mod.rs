@@ -1,5 +1,6 @@
 //! Settings as a value: presets, and TOML laid over them.
 
+mod earlier;
 mod error;
 mod names;
 mod overlay;
@@ -50,6 +51,14 @@ impl Config {
         self.0.seed.cast_unsigned()
     }
 
+    /// Adds a value that marks a pixel as missing, in frames of any depth; a colour pixel must have it in
+    /// every channel. NaN and the usual fill values need no naming. An infinite value is an error.
+    pub fn with_nodata(mut self, value: f32) -> Result<Self, ConfigError> {
+        self.0.intake.nodata.extend(Some(value).filter(|value| !value.is_nan()));
+        self.0.check()?;
+        Ok(self)
+    }
+
     /// Lays the parameters of a TOML document over these. An unknown key is an error.
     pub fn with_toml(self, text: &str) -> Result<Self, ConfigError> {
         self.with_table(overlay::parse(text)?)
@@ -68,7 +77,7 @@ impl Config {
         {
             return Err(ConfigError::Version { found });
         }
-        let settings = overlay::apply(&self.0, changes)?;
+        let settings = overlay::apply(&self.0, earlier::completed(changes))?;
         settings.check()?;
         Ok(Self(Box::new(settings)))
     }

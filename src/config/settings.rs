@@ -1,9 +1,12 @@
 //! The tables of a config: one for each stage.
 
 use pgmflow_core::ParameterError;
+use pgmflow_core::support::check_rule;
 use pgmflow_epic_interp::{EdgeDetector, EdgeParams, Epic, EpicParams, Piecewise, PiecewiseParams};
 use pgmflow_matching::{FeatureParams, Matcher, Schedule, SettingsError};
+use pgmflow_recovery::{Recoverer, RecoveryParams};
 use pgmflow_variational::{Variational, VariationalParams};
+use pgmflow_vetting::{Vetter, VettingParams};
 use serde::{Deserialize, Serialize};
 
 use super::error::ConfigError;
@@ -13,13 +16,22 @@ pub(crate) struct Settings {
     version: u32,
     /// Kept as TOML's integer type, which is signed.
     pub(super) seed: i64,
+    pub(crate) intake: IntakeSettings,
     #[serde(default)]
     pub(crate) features: FeatureParams,
     #[serde(default)]
     pub(crate) matching: Schedule,
+    pub(crate) vetting: VettingParams,
     pub(crate) edges: EdgeParams,
     pub(crate) interpolation: InterpolationSettings,
     pub(crate) refinement: VariationalParams,
+    pub(crate) recovery: RecoveryParams,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct IntakeSettings {
+    /// Samples of these values are missing.
+    pub(crate) nodata: Vec<f32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,12 +51,17 @@ pub(crate) struct InterpolationSettings {
 impl Settings {
     /// Each stage crate checks its own table. Making its worker allocates next to nothing.
     pub(super) fn check(&self) -> Result<(), ConfigError> {
+        for value in &self.intake.nodata {
+            check_rule("nodata", value, value.is_finite(), "a finite number").map_err(in_table("intake"))?;
+        }
         Matcher::new(self.matching.clone(), self.features.clone())
             .map_err(|SettingsError { table, cause, .. }| ConfigError::Range { table, cause })?;
+        Vetter::new(self.vetting).map_err(in_table("vetting"))?;
         EdgeDetector::new(self.edges).map_err(in_table("edges"))?;
         Epic::new(self.interpolation.epic).map_err(in_table("interpolation.epic"))?;
         Piecewise::new(self.interpolation.piecewise).map_err(in_table("interpolation.piecewise"))?;
         Variational::new(self.refinement).map_err(in_table("refinement"))?;
+        Recoverer::new(self.recovery).map_err(in_table("recovery"))?;
         Ok(())
     }
 }

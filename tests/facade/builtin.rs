@@ -1,4 +1,4 @@
-use pgmflow::builtin::{Edges, Features, Interpolation, Matching, Refinement};
+use pgmflow::builtin::{Edges, Features, Interpolation, Matching, Recovery, Refinement, Vetting};
 use pgmflow::stages::{EdgeStage, InterpolationStage, MatchingStage, Pair, RefinementStage, StageError};
 use pgmflow::{Config, Estimator, FlowField, Match, Plane, Preset};
 use pgmflow_scenes::Scene;
@@ -14,6 +14,8 @@ fn a_built_in_stage_that_is_passed_back_changes_no_byte() {
         let estimators = [
             plain().with_features(Features::new(&config)),
             plain().with_matching(Matching::new(&config)),
+            plain().with_vetting(Vetting::new(&config)),
+            plain().with_recovery(Recovery::new(&config)),
             plain().with_edges(Edges::new(&config)),
             plain().with_interpolation(Interpolation::new(&config)),
             plain().with_refinement(Refinement::new(&config)),

@@ -29,6 +29,12 @@ fn a_stored_config_of_version_1_opens_whole() {
     let loaded = Config::new(Preset::PgmC).with_toml(text).unwrap().to_toml();
     let mut stored: toml::Table = text.parse().unwrap();
     stored.remove("version");
+    let opened = Config::default().with_toml(text).unwrap();
+    assert_eq!(
+        opened,
+        opened.clone().with_toml("vetting.enabled = false\nrecovery.enabled = false").unwrap()
+    );
+    assert_eq!(Config::default().with_toml("version = 1").unwrap(), Config::default());
     assert_holds(&toml::from_str(&loaded).unwrap(), &stored.into());
     assert!(matches!(
         Config::default().with_toml("version = 99"),

@@ -4,6 +4,8 @@ mod accuracy;
 mod builtin;
 mod common;
 mod config;
+mod deep;
+mod footage;
 mod frames;
 mod matches;
 mod repeatability;

@@ -50,6 +50,17 @@ pub struct Pair {
 }
 
 impl Pair {
+    /// Returns whether the estimator's last flow is from a scene cut.
+    pub fn warn_if_unrelated(&self, estimator: &pgmflow::Estimator) -> bool {
+        if estimator.is_unrelated() {
+            let (first, second) = (self.first.display(), self.second.display());
+            console::warn(format_args!(
+                "{first} and {second} look unrelated, as at a scene cut; their flow is meaningless"
+            ));
+        }
+        estimator.is_unrelated()
+    }
+
     pub fn read(&self) -> Result<[Frame; 2]> {
         let (first, second) = rayon::join(|| io::read_frame(&self.first), || io::read_frame(&self.second));
         let (first, second) = (first?, second?);

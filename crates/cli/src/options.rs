@@ -46,6 +46,10 @@ pub struct Settings {
     /// The seed of the random search [default: a fixed one]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+
+    /// A sample value that means "no measurement"; NaN and the usual fill values need no naming
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    nodata: Vec<f32>,
 }
 
 impl Settings {
@@ -56,6 +60,9 @@ impl Settings {
         }
         if let Some(path) = &self.config {
             config = config.with_file(path)?;
+        }
+        for &value in &self.nodata {
+            config = config.with_nodata(value).map_err(|error| Usage(format!("--nodata: {error}")))?;
         }
         Ok(match self.seed {
             Some(seed) => config.with_seed(seed),

@@ -66,6 +66,7 @@ sample!(f32, F32);
 pub struct FrameView<'a> {
     samples: Samples<'a>,
     order: ChannelOrder,
+    mask: Option<View<'a, u8>>,
 }
 
 impl<'a> FrameView<'a> {
@@ -85,13 +86,30 @@ impl<'a> FrameView<'a> {
         if view.channels() > 4 {
             return Err(LayoutError::Channels { found: view.channels(), expected: "1 to 4" });
         }
-        Ok(Self { samples: T::borrowed(view), order: ChannelOrder::Rgb })
+        Ok(Self { samples: T::borrowed(view), order: ChannelOrder::Rgb, mask: None })
     }
 
     /// Says in which order the colour channels stand.
     #[must_use]
     pub fn with_order(self, order: ChannelOrder) -> Self {
         Self { order, ..self }
+    }
+
+    /// Leaves out the pixels where `mask`, one channel of the frame's size, is zero. They give no matches,
+    /// and flow that starts there is [unknown](crate::FlowField::UNKNOWN).
+    pub fn with_mask(self, mask: View<'a, u8>) -> Result<Self, LayoutError> {
+        if mask.channels() != 1 {
+            return Err(LayoutError::Channels { found: mask.channels(), expected: "1" });
+        }
+        if mask.size() != self.size() {
+            return Err(LayoutError::SizeMismatch { first: self.size(), second: mask.size() });
+        }
+        Ok(Self { mask: Some(mask), ..self })
+    }
+
+    /// The mask, if one was given.
+    pub fn mask(&self) -> Option<View<'a, u8>> {
+        self.mask
     }
 
     /// The order of the colour channels.
@@ -150,7 +168,7 @@ impl Frame {
             Owned::U16(plane) => Samples::U16(plane.view()),
             Owned::F32(plane) => Samples::F32(plane.view()),
         };
-        FrameView { samples, order: self.order }
+        FrameView { samples, order: self.order, mask: None }
     }
 
     /// Width and height.

@@ -22,10 +22,12 @@ mod consistency;
 mod grid;
 mod record;
 mod regions;
+mod relation;
 mod trust;
 
 pub use consistency::keep_consistent;
 pub use grid::sample_grid;
 pub use record::OutlierRecord;
 pub use regions::RegionFilter;
+pub use relation::are_unrelated;
 pub use trust::TrustEstimator;

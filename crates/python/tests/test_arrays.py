@@ -145,11 +145,11 @@ def test_two_sizes_are_both_named(estimator):
         estimator.estimate(frames()[0], frames()[1][:, :100])
 
 
-@pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 1e300])
-def test_a_sample_that_is_not_finite_is_located(estimator, value):
+@pytest.mark.parametrize("value", [np.inf, -np.inf, 1e300])
+def test_a_sample_that_is_infinite_is_located(estimator, value):
     first, second = (frame / 255 for frame in frames())
     second[7, 9, 1] = value
-    with pytest.raises(ValueError, match=r"second frame has a NaN or infinite sample at x = 9, y = 7"):
+    with pytest.raises(ValueError, match=r"second frame has an infinite sample at x = 9, y = 7"):
         estimator.estimate(first, second)
 
 

@@ -163,7 +163,7 @@ impl Job {
 
         let mut summary = pipeline::run(&self.task, &clip, &plan, &claim.files, estimator, &mut report)?;
         summary.ignored = clip.ignored().to_vec();
-        summary.warnings = clip.warnings(&self.task.frames);
+        summary.warnings.splice(..0, clip.warnings(&self.task.frames));
         if let Some(drawing) = &drawing {
             let names = names(summary.written + summary.skipped + summary.failed);
             let mut playback = clip.playback();

@@ -70,6 +70,13 @@ pub fn run(
                     let start = Instant::now();
                     let results = estimate(estimator, &frames, &task.output);
                     summary.estimate_time += start.elapsed();
+                    if estimator.is_unrelated() {
+                        summary.cuts.push(clip.name(index).to_string_lossy().into_owned());
+                        summary.warnings.push(format!(
+                            "a scene cut follows {}; that pair's flow is meaningless",
+                            clip.describe(index)
+                        ));
+                    }
                     match results.map(|results| result_sender.send((clip.name(index), results)).is_ok()) {
                         Ok(true) => summary.written += 1,
                         // The writer has failed, and says why below.

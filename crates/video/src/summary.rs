@@ -19,6 +19,9 @@ pub struct Summary {
     pub ignored: Vec<PathBuf>,
     /// What may make some flows other than expected, such as a gap in the frames' numbers. One line each.
     pub warnings: Vec<String>,
+    /// The pairs of this run whose frames look unrelated, by the name of their flow file without its
+    /// extension. They are written like the others, and each has a line in `warnings`.
+    pub cuts: Vec<String>,
     /// Vectors that were cut to the range of the flow format.
     pub clamped: usize,
     /// The length in pixels that full saturation stands for, if colours were drawn.

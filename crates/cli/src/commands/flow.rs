@@ -76,6 +76,7 @@ impl Args {
         let (width, height) = flow.size();
         let mut json = self.method.describe(flow.size(), &timings);
         json["matches"] = estimator.matches().len().into();
+        json["unrelated"] = self.pair.warn_if_unrelated(estimator).into();
         let mut note = format!("{}: {width} x {height} in {}", self.output.display(), milliseconds(&timings));
         if let Some(analysis) = &analysis {
             if let Some(path) = &self.backward {

@@ -149,6 +149,7 @@ impl Args {
             "problems": summary.problems.iter().map(Error::to_string).collect::<Vec<_>>(),
             "ignored": summary.ignored.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
             "warnings": summary.warnings,
+            "cuts": summary.cuts,
             "clamped": summary.clamped,
             "seconds": { "total": total, "estimate": estimate },
         });

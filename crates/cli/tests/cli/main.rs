@@ -4,6 +4,7 @@ mod apps;
 mod ffmpeg;
 mod flow_files;
 mod folders;
+mod footage;
 mod frames;
 mod guard;
 mod guide;

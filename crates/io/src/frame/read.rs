@@ -95,16 +95,17 @@ fn decode_by_format(input: &mut Input) -> Result<Frame> {
     Ok(frame)
 }
 
+/// NaN marks a sample as missing, but a frame needs some that are not.
 fn check_finite(frame: &Frame) -> Result<()> {
     let Samples::F32(view) = frame.view().samples() else { return Ok(()) };
-    let colors = color_channels(view.channels());
+    let (colors, mut has_number) = (color_channels(view.channels()), false);
     for (y, row) in view.rows().enumerate() {
         for (x, pixel) in row.chunks_exact(view.channels()).enumerate() {
-            if let Some(sample) = pixel[..colors].iter().find(|sample| !sample.is_finite()) {
-                let what = if sample.is_nan() { "NaN" } else { "infinite" };
-                return Err(Error::invalid(format!("the sample at ({x}, {y}) is {what}")));
+            if pixel[..colors].iter().any(|sample| sample.is_infinite()) {
+                return Err(Error::invalid(format!("the sample at ({x}, {y}) is infinite")));
             }
+            has_number |= !pixel[0].is_nan();
         }
     }
-    Ok(())
+    if has_number { Ok(()) } else { Err(Error::invalid("every sample is NaN")) }
 }

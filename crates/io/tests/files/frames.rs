@@ -106,14 +106,21 @@ fn what_is_no_picture_is_named() {
 }
 
 #[test]
-fn samples_that_are_not_finite_are_named_with_their_place() {
+fn an_infinite_sample_is_named_with_its_place_and_nan_is_kept() {
     let scratch = Scratch::new();
-    for (bad, what) in [(f32::NAN, "(2, 1) is NaN"), (f32::INFINITY, "(2, 1) is infinite")] {
-        let plane = Plane::from_fn(4, 3, |x, y| if (x, y) == (2, 1) { bad } else { 0.5 });
-        for name in ["bad.exr", "bad.tif"] {
-            write_frame(scratch.path(name), Frame::new(plane.clone()).unwrap().view()).unwrap();
-            refuses(read_frame, fs::read(scratch.path(name)).unwrap(), what);
-        }
+    for name in ["frame.exr", "frame.tif"] {
+        let write = |sample: f32, rest: f32| {
+            let plane = Plane::from_fn(4, 3, |x, y| if (x, y) == (2, 1) { sample } else { rest });
+            write_frame(scratch.path(name), Frame::new(plane).unwrap().view()).unwrap();
+            fs::read(scratch.path(name)).unwrap()
+        };
+        refuses(read_frame, write(f32::INFINITY, 0.5), "(2, 1) is infinite");
+        refuses(read_frame, write(f32::NAN, f32::NAN), "every sample is NaN");
+        write(f32::NAN, 0.5);
+        let frame = read_frame(scratch.path(name)).unwrap();
+        assert!(
+            matches!(frame.view().samples(), pgmflow_core::Samples::F32(view) if view.pixel(2, 1)[0].is_nan())
+        );
     }
 }
 

@@ -50,9 +50,9 @@ class Estimator:
         seed: The seed of the random search; a fixed one by default.
         threads: How many threads a call uses; all cores by default. The result is the same for any.
         matching: `f(first, second)` gives matches, or matches and weights, in place of the first matching.
-            The preset's rematches still follow.
+            The preset's vetting and rematches still follow.
         edges: `f(first)` gives an edge map, in place of the edge detection.
-        refinement: `f(first, second, flow)` gives better flow, in place of the refinement.
+        refinement: `f(first, second, flow)` gives better flow, in place of the refinement and recovery.
 
     These functions get uint8 arrays, both height x width or both RGB, and run on a worker thread.
     """
