@@ -88,8 +88,11 @@ impl<S: Simd> Stroke<S> {
         let front = own_speed / (own_speed + FRONT_SPEED * FRONT_SPEED);
         let prior = path.prior.sqrt().sqrt();
         for row in 0..TILE {
-            let cost = (self.cost[row] + floor) / (sure[row] * (2.0 * front) + 1.0) + NOISE;
-            let support = shown[row] + 1.0 + sure[row] * sure[row] * (12.0 * front);
+            // There a pixel is judged more by itself, since around a thin thing most of the tile cannot match.
+            let (covers, around) = (sure[row] * sure[row] * front, self.cost[row] + floor);
+            let own = self.cost[row].min(mismatches[row] + NOISE * 2.0);
+            let cost = (around + (own - around) * covers) / (sure[row] * (2.0 * front) + 1.0) + NOISE;
+            let support = shown[row] + 1.0 + covers * (12.0 + 100.0 * front * front * front);
             self.weight[row] = support * prior / (cost * cost * cost);
         }
     }

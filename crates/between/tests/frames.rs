@@ -68,6 +68,31 @@ fn a_thin_bar_stays_whole_and_leaves_no_ghost() {
 }
 
 #[test]
+fn a_quick_rod_is_drawn_in_front_of_a_background_that_matches_better() {
+    let scene = Scene::demo(480, 270);
+    let (forward, mut backward) = (
+        scene.flow(0),
+        Estimator::default().estimate(frame(&scene, 1).view(), frame(&scene, 0).view()).unwrap(),
+    );
+    let is_on_rod = |&(x, y): &(usize, usize)| forward.at(x, y)[0] > 10.0 && forward.at(x, y)[1] < -10.0;
+    let rod: Vec<_> = (0..480).flat_map(|x| (0..270).map(move |y| (x, y))).filter(is_on_rod).collect();
+    let moved = |(x, y): (usize, usize), share: f32| {
+        let [u, v] = forward.at(x, y);
+        ((x as f32 + share * u).round() as usize, (y as f32 + share * v).round() as usize)
+    };
+    for (&(x, y), (to_x, to_y)) in rod.iter().map(|pixel| (pixel, moved(*pixel, 1.0))) {
+        backward.row_mut(to_y)[to_x] = forward.at(x, y).map(|part| -part);
+    }
+    let pair = Between::from_flows(frame(&scene, 0).view(), frame(&scene, 1).view(), &forward, &backward);
+    let (first, found) = (samples(&frame(&scene, 0)), samples(&pair.unwrap().at(0.5).unwrap()));
+    let green = |samples: &[f32], (x, y): (usize, usize)| samples[3 * (480 * y + x) + 1];
+    let kept =
+        rod.iter().filter(|&&pixel| (green(&first, pixel) - green(&found, moved(pixel, 0.5))).abs() < 35.0);
+    let kept = kept.count();
+    assert!(10 * kept > 7 * rod.len(), "{kept} of {}", rod.len());
+}
+
+#[test]
 fn neighbours_bend_the_path_of_what_speeds_up() {
     let scene = Scene::translation(96, 64, [0.5, 0.0]);
     let at = |t: usize| frame(&scene, t * t);
