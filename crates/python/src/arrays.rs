@@ -31,6 +31,18 @@ pub struct FrameIn<'py> {
 }
 
 impl FrameIn<'_> {
+    /// A copy that outlives the array.
+    pub fn to_frame(&self) -> Result<Frame> {
+        let view = self.view()?;
+        let frame = match view.samples() {
+            Samples::U8(view) => Frame::new(view.to_plane()),
+            Samples::U16(view) => Frame::new(view.to_plane()),
+            Samples::F32(view) => Frame::new(view.to_plane()),
+            _ => unreachable!("the arrays have these types"),
+        };
+        Ok(frame?.with_order(view.order()))
+    }
+
     pub fn view(&self) -> Result<FrameView<'_>> {
         fn view<'a, T: Element + Sample>(array: &'a PyReadonlyArray3<'_, T>) -> Result<FrameView<'a>> {
             let shape = array.shape();

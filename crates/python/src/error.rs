@@ -53,6 +53,24 @@ impl From<pgmflow::Error> for Error {
     }
 }
 
+impl From<pgmflow_between::Error> for Error {
+    fn from(error: pgmflow_between::Error) -> Self {
+        match error {
+            pgmflow_between::Error::Estimate(error) => error.into(),
+            _ => Self::value(error),
+        }
+    }
+}
+
+impl From<pgmflow_track::Error> for Error {
+    fn from(error: pgmflow_track::Error) -> Self {
+        match error {
+            pgmflow_track::Error::Estimate(error) => error.into(),
+            _ => Self::value(error),
+        }
+    }
+}
+
 impl From<pgmflow::ConfigError> for Error {
     fn from(error: pgmflow::ConfigError) -> Self {
         match error {

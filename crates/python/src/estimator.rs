@@ -142,13 +142,30 @@ impl Estimator {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Does any `work` with an idle estimator, in its pool and without the GIL.
+    pub fn lend<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut pgmflow::Estimator) -> Result<T> + Send,
+    ) -> Result<T> {
+        self.with_idle(py, |estimator, pool| pool.run(py, || work(estimator)))
+    }
+
     fn run<T: Send>(&self, py: Python<'_>, frames: &Frames<'_>, work: impl Work<T>) -> Result<T> {
+        self.with_idle(py, |estimator, pool| self.run_on(py, estimator, pool, frames, work))
+    }
+
+    fn with_idle<T>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut pgmflow::Estimator, &Pool) -> Result<T>,
+    ) -> Result<T> {
         let idle = self.state(py).idle.pop();
         let (mut estimator, pool) = match idle {
             Some((estimator, pool)) if !pool.is_inherited() => (estimator, pool),
             _ => (self.fresh(), Pool::new(py, self.threads)?),
         };
-        let result = self.run_on(py, &mut estimator, &pool, frames, work);
+        let result = work(&mut estimator, &pool);
         self.state(py).idle.push((estimator, pool));
         result
     }

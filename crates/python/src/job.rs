@@ -2,6 +2,7 @@
 
 use std::{ops::ControlFlow, path::PathBuf, sync::mpsc};
 
+use pgmflow::io::StackChoice;
 use pgmflow_video::{Progress, Shard};
 use pyo3::prelude::*;
 
@@ -17,6 +18,8 @@ struct Options {
     stop: Option<usize>,
     step: usize,
     pairs: bool,
+    channel: Option<usize>,
+    slice: Option<usize>,
     max_side: Option<usize>,
     shard: Option<(usize, usize)>,
     backward: bool,
@@ -52,6 +55,7 @@ impl Job {
             .with_frames(options.start..options.stop.unwrap_or(usize::MAX))
             .with_step(options.step)
             .with_pairs(options.pairs)
+            .with_stack_choice(StackChoice::default().with_channel(options.channel).with_slice(options.slice))
             .with_backward(options.backward)
             .with_occlusion(options.occlusion)
             .with_confidence(options.confidence)

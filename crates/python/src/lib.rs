@@ -6,14 +6,17 @@
 #![cfg(feature = "extension")]
 
 mod arrays;
+mod between;
 mod error;
 mod estimator;
 mod fields;
 mod files;
+mod frames;
 mod functions;
 mod job;
 mod metrics;
 mod pool;
+mod track;
 
 use pyo3::prelude::*;
 
@@ -25,14 +28,17 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
+        between::{Retimer, between},
         estimator::Estimator,
         fields::{auto_scale, color_flow, resize_flow, sample, warp},
         files::{
             guess_units, matches_to_pixels, read_edges, read_flow, read_frame, read_matches, write_flow,
             write_frame, write_matches,
         },
+        frames::Frames,
         job::Job,
         metrics::{error_map, score, score_matches, score_occlusion},
+        track::{Tracker, corners, grid},
     };
 
     #[pymodule_export]

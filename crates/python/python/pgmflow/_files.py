@@ -29,7 +29,7 @@ def write_frame(path: PathLike, frame: FrameLike, *, bgr: bool = False) -> None:
 
 
 def read_flow(path: PathLike, *, png_steps: int = 64) -> Floats:
-    """Reads a .flo, KITTI .png, .npy or .pfm file as height x width x 2. Unknown pixels are NaN.
+    """Reads a .flo, KITTI .png, .npy, .pfm, .exr or .tif file as height x width x 2. Unknown pixels are NaN.
 
     A PNG has `png_steps` steps to a pixel: 64 in KITTI, but 128 in DSEC.
     """
@@ -37,7 +37,7 @@ def read_flow(path: PathLike, *, png_steps: int = 64) -> Floats:
 
 
 def write_flow(path: PathLike, flow: ArrayLike, *, png_steps: int = 64) -> None:
-    """Writes a .flo, KITTI .png, .npy or .pfm file. A PNG clamps at 32768 steps, with a warning."""
+    """Writes .flo, KITTI .png, .npy, .pfm, .exr or .tif. A PNG clamps at 32768 steps, with a warning."""
     clamped = _native.write_flow(path, as_flow(flow), whole_number(png_steps, "png_steps", 1, 65535))
     if clamped:
         warnings.warn(

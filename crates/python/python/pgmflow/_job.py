@@ -48,7 +48,7 @@ class Job:
     """The folder for the flow files, each named as its pair's first frame."""
     _: KW_ONLY
     format: str = "flo"
-    """One of flo, png (KITTI's), npy and pfm."""
+    """One of flo, png (KITTI's), npy, pfm, exr and tif."""
     start: int = 0
     """The first frame to use, counted from 0."""
     stop: int | None = None
@@ -57,6 +57,10 @@ class Job:
     """How many frames each flow spans."""
     pairs: bool = False
     """Takes the frames as separate pairs, such as `exp_N_a` and `exp_N_b`, with one flow for each."""
+    channel: int | None = None
+    """The channel of a TIFF stack that has several, counted from 0."""
+    slice: int | None = None
+    """The slice of a TIFF stack that has several, counted from 0."""
     max_side: int | None = None
     """Estimates on frames shrunk to this longer side. The results keep the full size."""
     shard: tuple[int, int] | None = None
@@ -81,6 +85,8 @@ class Job:
             whole_number(self.stop, "stop", self.start + self.step + 1, 2**63 - 1)
         if self.max_side is not None:
             whole_number(self.max_side, "max_side", 1)
+        for name, pick in (("channel", self.channel), ("slice", self.slice)):
+            whole_number(pick or 0, name, 0)
         for number in self.shard or ():
             whole_number(number, "shard", 0)
         check_scale(self.scale)
