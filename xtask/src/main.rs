@@ -1,6 +1,7 @@
 //! `cargo xtask`: the benchmarks, which `docs/benchmarks.md` describes, and the builds for other languages.
 
 mod ablate;
+mod apps;
 mod bench;
 mod compare;
 mod data;
@@ -36,6 +37,12 @@ enum Command {
     BenchScenes(bench::Rendered),
     /// Run our presets beside OpenCV's methods, for error and time
     BenchPeers(peers::Args),
+    /// Rebuild dropped frames of your videos, beside ffmpeg's minterpolate
+    BenchRetime(apps::retime::Args),
+    /// Follow points through rendered scenes, beside OpenCV's Lucas-Kanade
+    BenchTracks(apps::tracks::Args),
+    /// Measure the motion of rendered particles, beside OpenPIV
+    BenchParticles(apps::particles::Args),
     /// Measure how time and memory grow with threads, pixels, matches and frames
     BenchScale(scale::Args),
     /// Show what changed between two reports, and whether it is more than noise
@@ -58,6 +65,9 @@ fn run(command: Command) -> Result<()> {
         Command::BenchMiddlebury(args) => args.run(Benchmark::Middlebury),
         Command::BenchScenes(args) => args.run(),
         Command::BenchPeers(args) => args.run(),
+        Command::BenchRetime(args) => args.run(),
+        Command::BenchTracks(args) => args.run(),
+        Command::BenchParticles(args) => args.run(),
         Command::BenchScale(args) => args.run(),
         Command::Compare(args) => args.run(),
         Command::Submit(args) => args.run(),
