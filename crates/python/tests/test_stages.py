@@ -54,7 +54,7 @@ def test_wrong_weights_are_refused(weights):
 
 @pytest.mark.parametrize("threads", [None, 1])
 def test_a_function_can_wrap_the_matcher_and_keeps_the_rematches(threads):
-    usual, pair = Estimator("best", config={"matching.rematches": 0}), two_motions()
+    usual, pair = Estimator("best", config={"matching.rematches": 0, "vetting.enabled": False}), two_motions()
     wrapped = Estimator(
         "best", threads=threads, matching=lambda *pair: usual.find_matches(*pair, return_weights=True)
     )
