@@ -87,7 +87,11 @@ impl Output {
         let of_kind = |(subfolder, extension, _): (&'static str, &'static str, bool)| {
             let entries = fs::read_dir(self.folder.join(subfolder)).into_iter().flatten().flatten();
             let names = entries.map(move |entry| Path::new(subfolder).join(entry.file_name()));
-            names.filter(move |name| name.extension() == Some(extension.as_ref()))
+            // There, the user's `1.PNG` usually answers to our `1.png`.
+            let ignores_case = cfg!(any(windows, target_os = "macos"));
+            let fits =
+                move |end: &OsStr| end == extension || (ignores_case && end.eq_ignore_ascii_case(extension));
+            names.filter(move |name| name.extension().is_some_and(fits))
         };
         let mut files: Vec<_> = self.kinds().into_iter().flat_map(of_kind).collect();
         files.sort();

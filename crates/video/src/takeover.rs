@@ -38,6 +38,8 @@ impl<'a> Takeover<'a> {
         }
         let is_in_the_way = |name: &PathBuf| output.wants(name) && found.binary_search(name).is_ok();
         let mut names = [&found[..], &earlier].concat();
+        // A listed file that stayed would later pass for a result of the new job.
+        names.retain(|name| files.lists(name) || is_in_the_way(name));
         names.sort();
         names.dedup();
 
@@ -50,15 +52,11 @@ impl<'a> Takeover<'a> {
                 (sources, None) if sources != new_sources(&stem(&name)) => {
                     format!("{} was made from other frames", name.display())
                 }
-                _ if files.lists(&name) || !is_in_the_way(&name) => continue,
+                _ if files.lists(&name) => continue,
                 _ => format!("there is no record of how {} was made", name.display()),
             };
-            match files.check(&name) {
-                Ok(()) => stale.push(name),
-                // A listed file that stayed would later pass for a result of the new job.
-                Err(refusal) if is_in_the_way(&name) || files.lists(&name) => return Err(refusal.into()),
-                Err(_) => continue,
-            }
+            files.check(&name)?;
+            stale.push(name);
             first_difference.get_or_insert(difference);
         }
         match first_difference.filter(|_| !overwrite) {
