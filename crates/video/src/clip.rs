@@ -61,7 +61,7 @@ impl Clip {
                 Guard::new(folder.frames.iter().chain(&folder.ignored).chain([&folder.path]))
             }
             Self::Stack(stack) => Guard::new([stack.path()]),
-            Self::Video(video) => Guard::new([&video.path]),
+            Self::Video(video) => Guard::new(video.parts.iter().chain([&video.path])),
         }
     }
 

@@ -7,6 +7,7 @@ mod footage;
 mod header;
 mod listing;
 mod log;
+mod playlist;
 mod ppm;
 mod probe;
 mod process;

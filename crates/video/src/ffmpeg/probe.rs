@@ -6,7 +6,7 @@ use std::{
 
 use pgmflow::limits;
 
-use super::{damage::Health, listing::Listing, log::Log, process::Process, source::Source};
+use super::{damage::Health, listing::Listing, log::Log, playlist, process::Process, source::Source};
 use crate::{Error, container, error::Result};
 
 /// ffmpeg would play a text file as a terminal that scrolls.
@@ -15,6 +15,8 @@ const TEXT_CODECS: [&str; 4] = ["ansi", "bintext", "xbin", "idf"];
 /// A video file's main stream, as a pass over its packets describes it.
 pub struct Video {
     pub path: PathBuf,
+    /// The files that it names, if it is a playlist.
+    pub parts: Vec<PathBuf>,
     /// Nearly always the number of frames, and the same in every shard.
     pub packets: usize,
     /// Of those, the ones before the first keyframe.
@@ -54,6 +56,7 @@ impl Video {
         let is_cut = container::is_cut(file, &log.header.format, found);
         Ok(Self {
             path: path.to_owned(),
+            parts: playlist::parts(path, &log.header.format),
             packets: listing.packets(),
             before_keyframe: listing.before_keyframe,
             frame_rate: listing.frame_rate(),

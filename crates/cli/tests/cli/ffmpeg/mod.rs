@@ -237,3 +237,11 @@ fn an_ffmpeg_that_is_not_on_the_path_can_be_named() {
     run(desk.path("absent")).expect(1, &["absent could not be started"]);
     run(program.unwrap()).expect(0, &["7 pairs written"]);
 }
+
+#[test]
+fn the_videos_that_a_playlist_names_are_inputs() {
+    let Some(desk) = with_video("-c:v ffv1", "v.mkv") else { return };
+    desk.put("list.ffconcat", "ffconcat version 1.0\nfile 'v.mkv'\n");
+    desk.refuses("video list.ffconcat -o out --color v.mkv", &["v.mkv: is an input"]);
+    assert_eq!(desk.ok("video list.ffconcat -o out --color c.mkv")["written"], 7);
+}
