@@ -2,7 +2,8 @@
 
 use pgmflow::io;
 
-// KITTI flow is a picture too.
+// Flow in PNG, TIFF and EXR is a picture too.
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    pgmflow_fuzz::read(bytes, |path| io::read_frame(path).and_then(|_| io::read_flow(path)));
+    pgmflow_fuzz::read(bytes, |path| io::read_frame(path));
+    pgmflow_fuzz::read(bytes, |path| io::read_flow(path));
 });
