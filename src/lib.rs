@@ -70,6 +70,8 @@ pub use analysis::Analysis;
 pub use config::{Config, ConfigError, Preset, Tuning};
 pub use error::{Error, WhichFrame};
 pub use estimator::Estimator;
+#[doc(hidden)]
+pub use intake::with_fills_as_nan;
 pub use pgmflow_core::{
     ChannelOrder, FlowField, Frame, FrameView, LayoutError, Match, ParameterError, Plane, Sample, Samples,
     Simd, SimdError, View, limits,

@@ -4,6 +4,7 @@ mod bytes;
 mod fills;
 mod gaps;
 mod inpaint;
+mod missing;
 mod sample;
 mod tone;
 
@@ -12,6 +13,7 @@ use pgmflow_core::{FlowField, FrameView, Match, Plane, Simd};
 use crate::error::{Error, WhichFrame};
 use crate::stages::Pair;
 use gaps::Gaps;
+pub use missing::with_fills_as_nan;
 use tone::Tone;
 
 /// A frame as grey or RGB bytes.

@@ -29,7 +29,7 @@ impl Motion {
         [first, second]: [FrameView<'_>; 2],
     ) -> Result<Option<Self>, pgmflow::Error> {
         let analysis = estimator.analyze(first, second)?;
-        Ok(Some(Self::new([analysis.flow(), analysis.backward()])))
+        Ok((!estimator.is_unrelated()).then(|| Self::new([analysis.flow(), analysis.backward()])))
     }
 
     /// Unknown vectors count as no motion.

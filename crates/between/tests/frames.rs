@@ -181,3 +181,12 @@ fn impossible_times_and_sizes_are_errors() {
     retimer.finish(2.0);
     assert!(matches!(retimer.push(blank(8), 3.0), Err(Error::Ended)));
 }
+
+#[test]
+fn nothing_is_blended_across_a_cut() {
+    let (before, after) = (Scene::translation(160, 120, [2.0, 0.0]), Scene::demo(160, 120));
+    let clip = [frame(&before, 0), frame(&before, 1), frame(&after, 0), frame(&after, 1)];
+    let (out, retimer) = retime(clip.clone().into_iter().zip([0.0, 1.0, 2.0, 3.0]), 3.0, 4.0);
+    assert_eq!(retimer.cuts(), [1]);
+    assert!(out[4] == clip[1] && out[5] == clip[1] && out[6] == clip[2] && out[7] != clip[2]);
+}

@@ -5,6 +5,7 @@ mod commands;
 mod console;
 mod files;
 mod flow_folder;
+mod mask;
 mod options;
 mod scores;
 mod units;

@@ -32,6 +32,13 @@ impl Guard {
         Self { inputs, outputs: Vec::new() }
     }
 
+    /// Adds further inputs.
+    #[must_use]
+    pub fn with_inputs(mut self, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Self {
+        self.inputs.extend(Self::new(inputs).inputs);
+        self
+    }
+
     /// Fails if `path` cannot be written, or is an input. One that was checked before is given for two
     /// outputs, and fails with the kind `AlreadyExists`.
     pub fn check_file(&mut self, path: impl AsRef<Path>) -> Result<()> {

@@ -29,6 +29,7 @@ mod guard;
 mod identity;
 mod input;
 mod ledger;
+mod masking;
 mod matches;
 mod output_folder;
 mod stack;
@@ -57,6 +58,7 @@ pub mod support {
     pub use crate::frame::{check_picture_name, encode_png, is_picture};
     pub use crate::guard::Guard;
     pub use crate::identity::{fingerprint, resolve};
+    pub use crate::masking::Masking;
     pub use crate::output_folder::OutputFolder;
     pub use crate::system::{flush_to_disk, rename};
     pub use crate::text::read_text;

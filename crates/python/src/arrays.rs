@@ -28,6 +28,7 @@ enum Pixels<'py> {
 pub struct FrameIn<'py> {
     pixels: Pixels<'py>,
     bgr: bool,
+    mask: Option<PyReadonlyArray2<'py, u8>>,
 }
 
 impl FrameIn<'_> {
@@ -53,6 +54,10 @@ impl FrameIn<'_> {
             Pixels::U16(array) => view(array),
             Pixels::F32(array) => view(array),
         }?;
+        let view = match &self.mask {
+            Some(mask) => view.with_mask(to_view(mask)?)?,
+            None => view,
+        };
         Ok(view.with_order(if self.bgr { ChannelOrder::Bgr } else { ChannelOrder::Rgb }))
     }
 }

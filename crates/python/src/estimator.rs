@@ -21,6 +21,9 @@ use crate::{
 
 type Frames<'py> = (FrameIn<'py>, FrameIn<'py>);
 
+/// The fields of `pgmflow.Analysis`.
+type Analysis<'py> = (FlowOut<'py>, FlowOut<'py>, MapOut<'py, bool>, MapOut<'py, f32>, bool);
+
 #[pyclass(frozen, module = "pgmflow._native")]
 pub struct Estimator {
     config: Config,
@@ -36,6 +39,7 @@ struct State {
     /// A call takes one of these, or makes one if other threads have taken them all.
     idle: Vec<(pgmflow::Estimator, Pool)>,
     timings: Timings,
+    is_unrelated: bool,
 }
 
 #[pymethods]
@@ -72,6 +76,10 @@ impl Estimator {
         Ok(serde_json::to_string(&self.config)?)
     }
 
+    fn unrelated(&self, py: Python<'_>) -> bool {
+        self.state(py).is_unrelated
+    }
+
     fn timings(&self, py: Python<'_>) -> Vec<(&'static str, f64)> {
         self.state(py).timings.stages().map(|(stage, time)| (stage, time.as_secs_f64())).collect()
     }
@@ -80,17 +88,17 @@ impl Estimator {
         arrays::from_flow(py, self.run(py, &frames, pgmflow::Estimator::estimate)?)
     }
 
-    fn analyze<'py>(
-        &self,
-        py: Python<'py>,
-        frames: Frames<'py>,
-    ) -> Result<(FlowOut<'py>, FlowOut<'py>, MapOut<'py, bool>, MapOut<'py, f32>)> {
-        let analysis = self.run(py, &frames, pgmflow::Estimator::analyze)?;
+    fn analyze<'py>(&self, py: Python<'py>, frames: Frames<'py>) -> Result<Analysis<'py>> {
+        let analyze = |estimator: &mut pgmflow::Estimator, first: FrameView, second: FrameView| {
+            Ok((estimator.analyze(first, second)?, estimator.is_unrelated()))
+        };
+        let (analysis, is_unrelated) = self.run(py, &frames, analyze)?;
         Ok((
             arrays::from_flow(py, analysis.flow().clone())?,
             arrays::from_flow(py, analysis.backward().clone())?,
             arrays::from_mask(py, analysis.occlusion())?,
             arrays::from_map(py, analysis.confidence().to_plane())?,
+            is_unrelated,
         ))
     }
 
@@ -180,7 +188,9 @@ impl Estimator {
     ) -> Result<T> {
         let (first, second) = (first.view()?, second.view()?);
         let result = pool.run(py, || work(estimator, first, second))?;
-        self.state(py).timings.clone_from(estimator.timings());
+        let mut state = self.state(py);
+        state.timings.clone_from(estimator.timings());
+        state.is_unrelated = estimator.is_unrelated();
         Ok(result)
     }
 }

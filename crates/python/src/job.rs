@@ -18,6 +18,8 @@ struct Options {
     stop: Option<usize>,
     step: usize,
     pairs: bool,
+    mask: Option<PathBuf>,
+    alpha: bool,
     channel: Option<usize>,
     slice: Option<usize>,
     max_side: Option<usize>,
@@ -39,6 +41,7 @@ struct Summary {
     problems: Vec<String>,
     ignored: Vec<PathBuf>,
     warnings: Vec<String>,
+    cuts: Vec<String>,
     clamped: usize,
     scale: Option<f32>,
 }
@@ -55,11 +58,15 @@ impl Job {
             .with_frames(options.start..options.stop.unwrap_or(usize::MAX))
             .with_step(options.step)
             .with_pairs(options.pairs)
+            .with_alpha(options.alpha)
             .with_stack_choice(StackChoice::default().with_channel(options.channel).with_slice(options.slice))
             .with_backward(options.backward)
             .with_occlusion(options.occlusion)
             .with_confidence(options.confidence)
             .with_overwrite(options.overwrite);
+        if let Some(path) = options.mask {
+            job = job.with_mask(path);
+        }
         if let Some(pixels) = options.max_side {
             job = job.with_max_side(pixels);
         }
@@ -105,6 +112,7 @@ impl Job {
             problems: summary.problems.iter().map(ToString::to_string).collect(),
             ignored: summary.ignored,
             warnings: summary.warnings,
+            cuts: summary.cuts,
             clamped: summary.clamped,
             scale: summary.scale,
         })

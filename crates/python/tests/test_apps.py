@@ -65,3 +65,31 @@ def test_tiff_flow_passes_between_tifffile_and_us(tmp_path):
     assert same(tifffile.imread(tmp_path / "ours.tif"), flow.transpose(2, 0, 1))
     tifffile.imwrite(tmp_path / "theirs.tif", flow, photometric="minisblack", planarconfig="contig")
     assert same(pgmflow.read_flow(tmp_path / "theirs.tif"), flow)
+
+
+def test_a_mask_leaves_pixels_out():
+    mask = np.ones((80, 112), bool)
+    mask[20:40, 30:70] = False
+    flow = pgmflow.estimate(*frames(), mask=mask)
+    assert np.isnan(flow[~mask]).all() and np.abs(flow[mask] - [5, -3]).mean() < 0.1
+    with pytest.raises(ValueError, match="the mask has shape"):
+        pgmflow.estimate(*frames(), mask=mask.T)
+
+
+@pytest.mark.parametrize(("dtype", "offset"), [(np.int16, -100), (np.int64, 10**10), (np.float64, -3e11)])
+def test_signed_and_wide_frames_need_no_preparing(dtype, offset):
+    pair = [grey(frame).astype(dtype) + offset for frame in frames()]
+    for frame in pair:
+        frame[:8, :30] = -7250
+    assert np.abs(pgmflow.Estimator(nodata=-7250).estimate(*pair) - [5, -3]).mean() < 0.15
+
+
+def test_a_cut_is_reported_and_not_blended(tmp_path):
+    first, second = frames()
+    other = np.ascontiguousarray(frames(width=300, height=200)[0][::-2, ::-2][:80, :112])
+    estimator = pgmflow.Estimator()
+    assert not estimator.analyze(first, second).unrelated and not estimator.unrelated
+    assert estimator.analyze(first, other).unrelated and estimator.unrelated
+    assert same(pgmflow.between(first, other), first)
+    tifffile.imwrite(tmp_path / "a.tif", np.stack([first, second, other]), photometric="rgb")
+    assert pgmflow.Job(tmp_path / "a.tif", tmp_path / "flows").run().cuts == ["000001"]

@@ -164,7 +164,6 @@ def test_a_sample_that_is_infinite_is_located(estimator, value):
         (3, ValueError, "shape ()"),
         (np.zeros((0, 112), np.int32), ValueError, "no pixels"),
         (np.broadcast_to(0.0, (30_000, 30_000, 3)), ValueError, "past the limit"),
-        (np.full((80, 112), -4), ValueError, "must fit uint8 or uint16"),
         (np.zeros((80, 112), bool), TypeError, "uint8, uint16 or floats"),
         (np.zeros((80, 112), complex), TypeError, "not an array of complex128"),
         ([[1, 2], [3]], TypeError, "must be an array"),

@@ -26,7 +26,7 @@ impl Leap {
         to: FrameView<'_>,
     ) -> Result<Option<Self>, pgmflow::Error> {
         let analysis = estimator.analyze(from, to)?;
-        Ok(Some(Self(analysis)))
+        Ok((!estimator.is_unrelated()).then_some(Self(analysis)))
     }
 
     pub fn carry(&self, pose: Pose) -> Proposal {

@@ -6,7 +6,7 @@ use std::{
 
 use pgmflow::{
     Estimator,
-    io::{FlowFormat, StackChoice},
+    io::{FlowFormat, StackChoice, support::Masking},
 };
 
 use crate::{
@@ -37,6 +37,8 @@ impl Job {
             frames: 0..usize::MAX,
             step: 1,
             in_pairs: false,
+            mask: None,
+            uses_alpha: false,
             max_side: None,
             shard: Shard::default(),
         };
@@ -80,6 +82,18 @@ impl Job {
     /// Picks the frames of a stack that has channels or slices besides time.
     pub fn with_stack_choice(mut self, choice: StackChoice) -> Self {
         self.task.choice = choice;
+        self
+    }
+
+    /// Leaves out the pixels that are black in this picture: they give no matches, and their flow is unknown.
+    pub fn with_mask(mut self, picture: impl Into<PathBuf>) -> Self {
+        self.task.mask = Some(picture.into());
+        self
+    }
+
+    /// Leaves out the pixels of each frame that are less than half opaque. A video file has no alpha.
+    pub fn with_alpha(mut self, uses_alpha: bool) -> Self {
+        self.task.uses_alpha = uses_alpha;
         self
     }
 
@@ -151,7 +165,8 @@ impl Job {
         let clip = Clip::open(&self.task.input, self.task.in_pairs, self.task.choice)?;
         let plan = Plan::new(&self.task, &clip)?;
         let names = |pairs| plan.pairs().take(pairs).map(|[first, _]| clip.name(first)).collect::<Vec<_>>();
-        let guard = clip.guard();
+        let masking = Masking::new(self.task.mask.as_deref(), self.task.uses_alpha)?;
+        let guard = clip.guard().with_inputs(&self.task.mask);
         let guarded =
             |colors| Colors::guard(colors, &guard, &self.task.output, &names(plan.expected_pairs()));
         let drawing = self.colors.as_ref().map(guarded).transpose()?;
@@ -161,7 +176,8 @@ impl Job {
             drawing.rehearse()?;
         }
 
-        let mut summary = pipeline::run(&self.task, &clip, &plan, &claim.files, estimator, &mut report)?;
+        let mut summary =
+            pipeline::run(&self.task, &clip, &plan, &masking, &claim.files, estimator, &mut report)?;
         summary.ignored = clip.ignored().to_vec();
         summary.warnings.splice(..0, clip.warnings(&self.task.frames));
         if let Some(drawing) = &drawing {

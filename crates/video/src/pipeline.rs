@@ -13,8 +13,11 @@ use std::{
 };
 
 use pgmflow::{
-    Estimator, Frame,
-    io::{self, support::OutputFolder},
+    Config, Estimator, Frame, FrameView, LayoutError, Plane,
+    io::{
+        self,
+        support::{Masking, OutputFolder},
+    },
 };
 
 use crate::{
@@ -33,7 +36,25 @@ const QUEUE_LENGTH: usize = 2;
 #[derive(Clone)]
 struct Loaded {
     frame: Arc<Frame>,
+    mask: Option<Arc<Plane<u8>>>,
     full_size: (usize, usize),
+}
+
+impl Loaded {
+    fn new(frame: Frame, mask: Option<Plane<u8>>, max_side: Option<usize>, config: &Config) -> Self {
+        let full_size = frame.size();
+        let frame = match max_side.filter(|&side| side < full_size.0.max(full_size.1)) {
+            // The mean of a fill value and its neighbours would pass for a measurement.
+            Some(side) => resample::shrink(pgmflow::with_fills_as_nan(frame, config), side),
+            None => frame,
+        };
+        let mask = mask.map(|mask| resample::fit_picture(mask.view(), frame.size()).into());
+        Self { frame: frame.into(), mask, full_size }
+    }
+
+    fn view(&self) -> std::result::Result<FrameView<'_>, LayoutError> {
+        self.mask.as_ref().map_or(Ok(self.frame.view()), |mask| self.frame.view().with_mask(mask.view()))
+    }
 }
 
 enum Pair {
@@ -48,6 +69,7 @@ pub fn run(
     task: &Task,
     clip: &Clip,
     plan: &Plan,
+    masking: &Masking,
     files: &OutputFolder,
     estimator: &mut Estimator,
     report: &mut dyn FnMut(Progress) -> Result<()>,
@@ -55,7 +77,8 @@ pub fn run(
     thread::scope(|scope| {
         let (pair_sender, pairs) = sync_channel(QUEUE_LENGTH);
         let (result_sender, results) = sync_channel(QUEUE_LENGTH);
-        let reader = scope.spawn(move || read(task, clip, plan, &pair_sender));
+        let config = estimator.config().clone();
+        let reader = scope.spawn(move || read(task, clip, plan, masking, &config, &pair_sender));
         let writer = scope.spawn(move || write(&task.output, files, &results));
 
         let mut summary = Summary::default();
@@ -109,7 +132,14 @@ fn join<T>(thread: ScopedJoinHandle<T>) -> T {
 }
 
 /// Returns what went wrong with the clip as a whole.
-fn read(task: &Task, clip: &Clip, plan: &Plan, pairs: &SyncSender<Pair>) -> Vec<Error> {
+fn read(
+    task: &Task,
+    clip: &Clip,
+    plan: &Plan,
+    masking: &Masking,
+    config: &Config,
+    pairs: &SyncSender<Pair>,
+) -> Vec<Error> {
     let mut reader = clip.reader();
     // The frame that was read last, or `None` in its place if it is bad.
     let mut latest: Option<(usize, Option<Loaded>)> = None;
@@ -117,11 +147,11 @@ fn read(task: &Task, clip: &Clip, plan: &Plan, pairs: &SyncSender<Pair>) -> Vec<
         let mut problems = Vec::new();
         let mut load = |index| {
             if latest.as_ref().is_none_or(|(latest, _)| *latest != index) {
-                let frame = reader.frame(index)?.map_err(|problem| problems.push(problem)).ok();
-                let loaded = frame.map(|frame| Loaded {
-                    full_size: frame.size(),
-                    frame: Arc::new(resample::shrink(frame, task.max_side.unwrap_or(usize::MAX))),
+                let loaded = reader.frame(index)?.and_then(|frame| {
+                    let mask = masking.of(frame.view(), clip.describe(index))?;
+                    Ok(Loaded::new(frame, mask, task.max_side, config))
                 });
+                let loaded = loaded.map_err(|problem| problems.push(problem)).ok();
                 latest = Some((index, loaded));
             }
             latest.clone().map(|(_, loaded)| loaded)
@@ -153,7 +183,7 @@ fn estimate(
     wanted: &Output,
 ) -> std::result::Result<Results, pgmflow::Error> {
     let size = first.full_size;
-    let (first, second) = (first.frame.view(), second.frame.view());
+    let (first, second) = (first.view()?, second.view()?);
     if !(wanted.backward || wanted.occlusion || wanted.confidence) {
         let flow = estimator.estimate(first, second)?;
         let flow = if flow.size() == size { flow } else { resample::fit_flow(&flow, size) };

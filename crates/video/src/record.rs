@@ -34,6 +34,11 @@ pub struct Settings {
     channel: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     slice: Option<usize>,
+    /// The picture's fingerprint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    mask: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    alpha: bool,
     max_side: Option<usize>,
     /// Not a `Config`, so that a record of any release can be opened and compared.
     config: Value,
@@ -76,6 +81,8 @@ impl Record {
             pairs: task.in_pairs,
             channel: task.choice.channel(),
             slice: task.choice.slice(),
+            mask: task.mask.as_deref().map(|path| fingerprint(path).map_err(Error::io(path))).transpose()?,
+            alpha: task.uses_alpha,
             max_side: task.max_side,
             config: plain(config).map_err(Error::settings)?,
         };

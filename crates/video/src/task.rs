@@ -13,6 +13,8 @@ pub struct Task {
     pub frames: Range<usize>,
     pub step: usize,
     pub in_pairs: bool,
+    pub mask: Option<PathBuf>,
+    pub uses_alpha: bool,
     pub max_side: Option<usize>,
     pub shard: Shard,
 }

@@ -6,6 +6,7 @@ use pgmflow::{Estimator, FlowField, Timings, io};
 use crate::{
     console::{self, Report},
     files::{self, Pair},
+    mask::MaskOptions,
     options::{Method, from_one_to, milliseconds, positive},
 };
 
@@ -45,6 +46,9 @@ pub struct Args {
     repeat: usize,
 
     #[command(flatten)]
+    masks: MaskOptions,
+
+    #[command(flatten)]
     method: Method,
 }
 
@@ -52,14 +56,19 @@ impl Args {
     pub fn run(&self) -> Result<Report> {
         let extras = [&self.backward, &self.occlusion, &self.confidence, &self.color].map(Option::as_ref);
         files::check_outputs(
-            &[Some(&self.pair.first), Some(&self.pair.second), self.method.settings.config.as_ref()],
+            &[
+                Some(&self.pair.first),
+                Some(&self.pair.second),
+                self.method.settings.config.as_ref(),
+                self.masks.mask.as_ref(),
+            ],
             &[&[Some(&self.output)], &extras[..]].concat(),
         )?;
         self.method.run(|mut estimator| self.estimate(&mut estimator))
     }
 
     fn estimate(&self, estimator: &mut Estimator) -> Result<Report> {
-        let [first, second] = self.pair.read()?;
+        let [first, second] = self.masks.read(&self.pair)?;
         let analyze = self.backward.is_some() || self.occlusion.is_some() || self.confidence.is_some();
         let (mut flow, mut analysis, mut quickest) = (FlowField::default(), None, None::<Timings>);
         for _ in 0..self.repeat {

@@ -9,6 +9,7 @@ use pgmflow::{
 use crate::{
     console::{self, Report},
     files::{self, Pair},
+    mask::MaskOptions,
     options::{Method, milliseconds},
     units::PointUnits,
 };
@@ -39,21 +40,30 @@ pub struct Args {
     units: PointUnits,
 
     #[command(flatten)]
+    masks: MaskOptions,
+
+    #[command(flatten)]
     method: Method,
 }
 
 impl Args {
     pub fn run(&self) -> Result<Report> {
         let (pair, config) = (&self.pair, self.method.settings.config.as_ref());
-        let inputs =
-            [Some(&pair.first), Some(&pair.second), Some(&self.matches), self.edges.as_ref(), config];
+        let inputs = [
+            Some(&pair.first),
+            Some(&pair.second),
+            Some(&self.matches),
+            self.edges.as_ref(),
+            config,
+            self.masks.mask.as_ref(),
+        ];
         files::check_outputs(&inputs, &[Some(&self.output)])?;
         self.method.run(|estimator| self.interpolate(estimator))
     }
 
     fn interpolate(&self, mut estimator: Estimator) -> Result<Report> {
-        let [first, second] = self.pair.read()?;
-        let (width, height) = first.size();
+        let [first, second] = self.masks.read(&self.pair)?;
+        let (width, height) = first.view().size();
         if let Some(path) = &self.edges {
             estimator = estimator.with_edges(FixedEdges::new(io::read_edges(path, width, height)?));
         }
@@ -63,9 +73,9 @@ impl Args {
 
         let (file, matches) = (self.matches.display(), io::read_matches(&self.matches)?);
         let points: Vec<_> = matches.iter().flat_map(|pair| [pair.first(), pair.second()]).collect();
-        let units = self.units.of(&self.matches, &points, first.size())?;
+        let units = self.units.of(&self.matches, &points, first.view().size())?;
         let matches: Vec<_> =
-            matches.into_iter().map(|pair| units.match_to_pixels(pair, first.size())).collect();
+            matches.into_iter().map(|pair| units.match_to_pixels(pair, first.view().size())).collect();
         let (all, usable) =
             (matches.len(), matches.iter().filter(|pair| pair.is_inside(width, height)).count());
         let unusable = format!("not finite or outside the frames of {width} x {height}");
@@ -79,7 +89,7 @@ impl Args {
         }
 
         files::write_flow(&self.output, &estimator.interpolate(first.view(), second.view(), &matches)?)?;
-        let mut json = self.method.describe(first.size(), estimator.timings());
+        let mut json = self.method.describe(first.view().size(), estimator.timings());
         json["matches"] = usable.into();
         json["dropped"] = (all - usable).into();
         let (output, time) = (self.output.display(), milliseconds(estimator.timings()));

@@ -13,6 +13,7 @@ use crate::{
     clips::{StackOptions, explained},
     console::{self, Report},
     files,
+    mask::MaskOptions,
     options::{Method, from_one_to, one_of, positive},
 };
 
@@ -83,6 +84,9 @@ pub struct Args {
     stack: StackOptions,
 
     #[command(flatten)]
+    masks: MaskOptions,
+
+    #[command(flatten)]
     method: Method,
 }
 
@@ -95,18 +99,25 @@ fn frame_range(text: &str) -> Result<Range<usize>, &'static str> {
 impl Args {
     pub fn run(&self) -> Result<Report> {
         let replaced_video = self.color.as_ref().filter(|path| path.is_file());
-        files::check_outputs(&[self.method.settings.config.as_ref()], &[replaced_video])?;
+        files::check_outputs(
+            &[self.method.settings.config.as_ref(), self.masks.mask.as_ref()],
+            &[replaced_video],
+        )?;
         let mut job = Job::new(&self.input, &self.output)
             .with_format(self.format)
             .with_frames(self.frames.clone().unwrap_or(0..usize::MAX))
             .with_step(self.step)
             .with_pairs(self.pairs)
+            .with_alpha(self.masks.alpha)
             .with_stack_choice(self.stack.choice())
             .with_shard(self.shard.unwrap_or_default())
             .with_backward(self.backward)
             .with_occlusion(self.occlusion)
             .with_confidence(self.confidence)
             .with_overwrite(self.overwrite);
+        if let Some(path) = &self.masks.mask {
+            job = job.with_mask(path);
+        }
         if let Some(pixels) = self.max_side {
             job = job.with_max_side(pixels);
         }

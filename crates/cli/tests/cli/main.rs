@@ -9,6 +9,7 @@ mod frames;
 mod guard;
 mod guide;
 mod manners;
+mod masks;
 mod matches;
 mod released;
 mod series;

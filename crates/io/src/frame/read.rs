@@ -18,7 +18,8 @@ use crate::{
 };
 
 /// Reads a PNG, JPEG, TIFF, BMP, PNM, WebP or EXR picture, whatever its name, and turns it upright
-/// by its EXIF orientation. Channels and sample type stay as they are in the file.
+/// by its EXIF orientation. Channels and sample type stay as they are in the file, but that a TIFF with
+/// GDAL's no-data tag becomes floats, with NaN for that value.
 pub fn read_frame(path: impl AsRef<Path>) -> Result<Frame> {
     about(path.as_ref(), |path| decode(&mut Input::open(path)?))
 }
@@ -87,7 +88,10 @@ fn decode_by_format(input: &mut Input) -> Result<Frame> {
             super::complete::check_webp(input)?;
             decode_with_image(input, ImageFormat::WebP)?
         }
-        ImageFormat::Tiff => super::tiff::decode(input)?,
+        ImageFormat::Tiff => match (super::tiff::NoData::of(input)?, super::tiff::decode(input)?) {
+            (Some(no_data), frame) => no_data.apply(&frame)?,
+            (None, frame) => frame,
+        },
         ImageFormat::OpenExr => super::exr::decode(input)?,
         format => decode_with_image(input, format)?,
     };

@@ -33,7 +33,11 @@ fn tiff(description: &str, pages: &[Page], listed: usize) -> Vec<u8> {
         file[link..link + 4].copy_from_slice(&directory);
         file.extend([tags.len() as u8, 0]);
         for (tag, value) in tags {
-            let (kind, count) = if tag == 270 { (2, description.len() + 5) } else { (4, 1) };
+            let (kind, count) = match tag {
+                270 => (2, description.len() + 5),
+                42113 => (2, 2),
+                _ => (4, 1),
+            };
             file.extend([long(usize::from(tag) | kind << 16), long(count), long(value)].as_flattened());
         }
         (link, strip) = (file.len(), strip + bytes.len());
@@ -142,6 +146,18 @@ fn zstandard_lzma_and_sparse_pages_read_exactly() {
     }
     let sparse = scratch.file("a", tiff("", &[Page(Vec::new(), vec![(259, 8)])], 1));
     assert_eq!(pixel(&read_frame(sparse).unwrap(), 5, 3), [0.0]);
+}
+
+#[test]
+fn gdals_no_data_value_is_missing_in_frames_and_stacks() {
+    let samples = Vec::from_iter(0..PIXELS as u8);
+    let page = Page(samples, vec![(42113, usize::from(b'7'))]);
+    let scratch = Scratch::new();
+    let path = scratch.file("a", tiff("", &[page.clone(), page], 2));
+    let paged = Stack::open(&path, StackChoice::default()).unwrap().unwrap().reader().frame(1);
+    for frame in [read_frame(&path).unwrap(), paged.unwrap()] {
+        assert!(pixel(&frame, 1, 1)[0].is_nan() && pixel(&frame, 2, 1) == [8.0]);
+    }
 }
 
 fn gif(greys: [u8; 3]) -> Vec<u8> {

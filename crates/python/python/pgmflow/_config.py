@@ -8,20 +8,23 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._checks import PathLike
+from ._checks import PathLike, numbers
 
 ConfigLike: TypeAlias = Mapping[str, Any] | PathLike
 
 
-def file_and_toml(config: ConfigLike | None) -> tuple[PathLike | None, str]:
-    if config is None or isinstance(config, str | os.PathLike):
-        return config, ""
-    if not isinstance(config, Mapping):
+def file_and_toml(config: ConfigLike | None, nodata: ArrayLike | None) -> tuple[PathLike | None, str]:
+    file, table = (config, {}) if config is None or isinstance(config, str | os.PathLike) else (None, config)
+    if not isinstance(table, Mapping):
         raise TypeError(f"`config` must be a dict or the path of a TOML file, not {type(config).__name__}")
     # Through a dict, so that of two spellings of one key the later wins.
-    lines = dict(_leaves(config, ()))
-    return None, "".join(f"{'.'.join(map(_text, key))} = {value}\n" for key, value in lines.items())
+    lines = dict(_leaves(table, ()))
+    if nodata is not None:
+        values = numbers(nodata, "`nodata`", "a number or several").astype(np.float64).ravel()
+        lines["intake", "nodata"] = _value(values[~np.isnan(values)], "nodata")
+    return file, "".join(f"{'.'.join(map(_text, key))} = {value}\n" for key, value in lines.items())
 
 
 def _leaves(table: Mapping[str, Any], parents: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str]]:

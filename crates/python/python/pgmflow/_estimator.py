@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import warnings
 import weakref
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, overload
@@ -14,9 +15,10 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._checks import Floats, Mask, PathLike, as_edges, whole_number
 from ._config import ConfigLike, file_and_toml
-from ._frames import FrameLike, as_pair
+from ._frames import Frame, FrameLike, as_pair
 from ._functions import Edges, Functions, Matching, Refinement
 from ._matches import as_matches, from_rows, in_pixels
+from ._offset import without_offset
 
 PRESETS: tuple[str, ...] = tuple(_native.presets())
 """The name of every preset."""
@@ -34,6 +36,8 @@ class Analysis:
     """True where a pixel of the first frame is hidden in the second, or has left it."""
     confidence: Floats
     """From 0 to 1; higher is surer. It ranks pixels and is no probability."""
+    unrelated: bool = False
+    """Whether the frames have next to nothing in common, as at a scene cut. The flow is then meaningless."""
 
 
 class Estimator:
@@ -49,6 +53,7 @@ class Estimator:
         config: Parameters to lay over the preset: a dict, nested or with dotted keys, or a TOML file.
         seed: The seed of the random search; a fixed one by default.
         threads: How many threads a call uses; all cores by default. The result is the same for any.
+        nodata: One or several values that mark a pixel as missing, besides NaN and the usual fill values.
         matching: `f(first, second)` gives matches, or matches and weights, in place of the first matching.
             The preset's vetting and rematches still follow.
         edges: `f(first)` gives an edge map, in place of the edge detection.
@@ -65,6 +70,7 @@ class Estimator:
         config: ConfigLike | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        nodata: ArrayLike | None = None,
         matching: Matching | None = None,
         edges: Edges | None = None,
         refinement: Refinement | None = None,
@@ -76,7 +82,8 @@ class Estimator:
         self._functions = Functions(matching, edges, refinement)
         # Weak, because the garbage collector cannot see a cycle that passes through the native object.
         functions = weakref.proxy(self._functions)
-        self._native = _native.Estimator(preset, tuning, *file_and_toml(config), seed, threads, functions)
+        file, toml = file_and_toml(config, nodata)
+        self._native = _native.Estimator(preset, tuning, file, toml, seed, threads, functions)
 
     @property
     def config(self) -> dict[str, Any]:
@@ -93,16 +100,30 @@ class Estimator:
         """The seconds that each stage took in the last call."""
         return dict(self._native.timings())
 
-    def estimate(self, first: FrameLike, second: FrameLike, *, bgr: bool = False) -> Floats:
-        """The flow from `first` to `second`: height x width x 2, float32, finite everywhere."""
-        with as_pair(first, second, bgr) as frames:
+    @property
+    def unrelated(self) -> bool:
+        """Whether the frames of the last call have next to nothing in common, as at a scene cut."""
+        return self._native.unrelated()
+
+    def estimate(
+        self, first: FrameLike, second: FrameLike, *, bgr: bool = False, mask: ArrayLike | None = None
+    ) -> Floats:
+        """The flow from `first` to `second`: height x width x 2, float32.
+
+        Where `mask`, height x width, is false or zero, pixels give no matches and the flow is NaN.
+        """
+        with self._pair(first, second, bgr, mask) as frames:
             return self._native.estimate(frames)
 
-    def analyze(self, first: FrameLike, second: FrameLike, *, bgr: bool = False) -> Analysis:
+    def analyze(
+        self, first: FrameLike, second: FrameLike, *, bgr: bool = False, mask: ArrayLike | None = None
+    ) -> Analysis:
         """Flow in both directions with occlusion and confidence, in a little over twice the time."""
-        with as_pair(first, second, bgr) as frames:
-            flow, backward, occlusion, confidence = self._native.analyze(frames)
-        return Analysis(flow=flow, backward=backward, occlusion=occlusion, confidence=confidence)
+        with self._pair(first, second, bgr, mask) as frames:
+            flow, backward, occlusion, confidence, unrelated = self._native.analyze(frames)
+        return Analysis(
+            flow=flow, backward=backward, occlusion=occlusion, confidence=confidence, unrelated=unrelated
+        )
 
     @overload
     def find_matches(
@@ -128,7 +149,7 @@ class Estimator:
 
         With `return_weights`, also how far each can be trusted: N numbers from 0.001 to 1.
         """
-        with as_pair(first, second, bgr) as frames:
+        with self._pair(first, second, bgr) as frames:
             return from_rows(self._native.find_matches(frames), return_weights)
 
     def interpolate(
@@ -156,7 +177,7 @@ class Estimator:
             refine: Whether the variational refinement follows.
         """
         rows = as_matches(matches, weights)
-        with as_pair(first, second, bgr) as frames:
+        with self._pair(first, second, bgr) as frames:
             height, width = frames[0].pixels.shape[:2]
             rows = in_pixels(rows, units, (width, height))
             strengths = None if edges is None else as_edges(edges, width, height)
@@ -168,6 +189,12 @@ class Estimator:
                 stacklevel=2,
             )
         return flow
+
+    def _pair(
+        self, first: FrameLike, second: FrameLike, bgr: bool, mask: ArrayLike | None = None
+    ) -> AbstractContextManager[tuple[Frame, Frame]]:
+        first, second = without_offset(first, second, lambda: self.config.get("intake", {}).get("nodata", []))
+        return as_pair(first, second, bgr, mask)
 
     def __getstate__(self) -> dict[str, Any]:
         # The config holds every parameter and its own format version.
@@ -196,13 +223,14 @@ def estimate(
     *,
     bgr: bool = False,
     threads: int | None = None,
+    mask: ArrayLike | None = None,
 ) -> Floats:
-    """The flow from `first` to `second`: height x width x 2, float32, finite everywhere.
+    """The flow from `first` to `second`: height x width x 2, float32, and NaN only where `mask` is zero.
 
     The `Estimator` behind the last call is kept for the next, with its working memory. Make your own
     to set more parameters, or to decide when that memory is freed.
     """
-    return _last_estimator(preset, threads).estimate(first, second, bgr=bgr)
+    return _last_estimator(preset, threads).estimate(first, second, bgr=bgr, mask=mask)
 
 
 @lru_cache(maxsize=1, typed=True)

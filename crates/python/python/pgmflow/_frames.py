@@ -45,6 +45,8 @@ class Frame(NamedTuple):
     bgr: bool
     flat: bool
     """Whether it came without a channel axis."""
+    mask: NDArray[np.uint8] | None = None
+    """Zero where a pixel is left out."""
 
 
 def as_frame(value: object, name: str, bgr: bool = False) -> Frame:
@@ -64,16 +66,25 @@ def as_frame(value: object, name: str, bgr: bool = False) -> Frame:
     if not (flat or (array.ndim == 3 and 1 <= array.shape[2] <= 4)):
         raise shape_error(name, array.shape, "height x width, or height x width x 1 to 4", range(1, 5))
     check_size(array.shape[0], array.shape[1], name)
-    return Frame(np.atleast_3d(packed(array, _sample_type(array, name))), bool(bgr), flat)
+    return Frame(np.atleast_3d(packed(array, _sample_type(array))), bool(bgr), flat)
 
 
 @contextmanager
-def as_pair(first: object, second: object, bgr: bool) -> Iterator[tuple[Frame, Frame]]:
+def as_pair(
+    first: object, second: object, bgr: bool, mask: ArrayLike | None = None
+) -> Iterator[tuple[Frame, Frame]]:
     """Gives both frames, and adds the names of their files to an error about them."""
     frames = (
         _in_either_order(first, "the first frame", bgr),
         _in_either_order(second, "the second frame", bgr),
     )
+    if mask is not None:
+        used = numbers(mask, "the mask", "an array of flags or numbers", "buif")
+        size = frames[0].pixels.shape[:2]
+        if used.shape != size:
+            raise ValueError(f"the mask has shape {used.shape}, but the frames' is {size}")
+        flags = packed(used > 0, np.uint8)
+        frames = frames[0]._replace(mask=flags), frames[1]._replace(mask=flags)
     try:
         yield frames
     except ValueError as error:
@@ -91,16 +102,13 @@ def _in_either_order(value: object, name: str, bgr: bool) -> Frame:
     return as_frame(value, name, bgr)
 
 
-def _sample_type(array: NDArray[Any], name: str) -> type[np.generic]:
+def _sample_type(array: NDArray[Any]) -> type[np.generic]:
     if array.dtype.kind == "f":
         return np.float32
     if array.dtype == np.uint8:
         return np.uint8
     if not np.can_cast(array.dtype, np.uint16) and (array.min() < 0 or array.max() > 65535):
-        raise ValueError(
-            f"{name} holds {array.dtype} from {array.min()} to {array.max()}, but whole numbers must fit "
-            "uint8 or uint16; convert both frames to float32"
-        )
+        return np.float32
     return np.uint16
 
 

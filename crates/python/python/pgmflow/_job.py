@@ -28,6 +28,8 @@ class Summary:
     """Pictures in the folder that were not taken as frames, because their names do not fit the others."""
     warnings: list[str] = field(default_factory=list)
     """What may make some flows other than expected, such as a gap in the frames' numbers."""
+    cuts: list[str] = field(default_factory=list)
+    """The pairs of this run whose frames look unrelated, by their flow file's name without its extension."""
     clamped: int = 0
     """Vectors that were cut to the range of the flow format."""
     scale: float | None = None
@@ -57,6 +59,10 @@ class Job:
     """How many frames each flow spans."""
     pairs: bool = False
     """Takes the frames as separate pairs, such as `exp_N_a` and `exp_N_b`, with one flow for each."""
+    mask: PathLike | None = None
+    """A picture whose black pixels are left out: they give no matches, and their flow is unknown."""
+    alpha: bool = False
+    """Leaves out the pixels of each frame that are less than half opaque."""
     channel: int | None = None
     """The channel of a TIFF stack that has several, counted from 0."""
     slice: int | None = None

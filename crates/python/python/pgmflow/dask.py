@@ -185,6 +185,7 @@ def _joined(parts: Sequence[Summary]) -> Summary:
         problems=list(dict.fromkeys(problem for part in parts for problem in part.problems)),
         warnings=list(dict.fromkeys(line for part in parts for line in part.warnings)),
         ignored=list(dict.fromkeys(path for part in parts for path in part.ignored)),
+        cuts=[cut for part in parts for cut in part.cuts],
         clamped=sum(part.clamped for part in parts),
         scale=parts[-1].scale,
     )

@@ -3,6 +3,7 @@
 
 mod decoder;
 mod expand;
+mod no_data;
 mod page;
 mod pages;
 mod ycbcr;
@@ -17,11 +18,11 @@ use tiff::{
     tags::{PhotometricInterpretation, Tag},
 };
 
-pub use self::pages::Pages;
 use self::{
     decoder::{GREY, chunk_tags, error, open},
     page::retagged,
 };
+pub use self::{no_data::NoData, pages::Pages};
 use super::{common::decode_with_image, orientation::upright, samples::frame_of};
 use crate::{
     error::{Error, ErrorKind, Result},

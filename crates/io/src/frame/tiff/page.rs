@@ -79,7 +79,7 @@ impl Page {
                 5 | 10 | 12 | 16 | 17 => 8,
                 _ => continue,
             });
-            if tag > LAST_TAG || length > MAX_TAG_BYTES {
+            if (tag > LAST_TAG && tag != Tag::GdalNodata.to_u16()) || length > MAX_TAG_BYTES {
                 continue;
             }
             let inline = value.get(..length as usize).map(<[u8]>::to_vec);
@@ -104,7 +104,7 @@ impl Page {
         file.reserve(self.chunks.iter().map(Vec::len).sum::<usize>() + (1 << 16));
         let (count, mut offsets, mut lengths) = (self.chunks.len() as u64, Vec::new(), Vec::new());
         for chunk in std::mem::take(&mut self.chunks) {
-            offsets.extend(self.encode(file.len() as u64, 8));
+            offsets.extend(self.encode(if chunk.is_empty() { 0 } else { file.len() as u64 }, 8));
             lengths.extend(self.encode(chunk.len() as u64, 8));
             file.extend(chunk);
         }

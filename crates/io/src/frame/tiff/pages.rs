@@ -4,6 +4,7 @@ use tiff::{decoder::Decoder, tags::Tag};
 
 use super::{
     decoder::{error, open},
+    no_data,
     page::Page,
 };
 use crate::{
@@ -26,10 +27,9 @@ pub struct Pages {
 impl Pages {
     pub fn open(input: Input) -> Result<Self> {
         let mut decoder = open(input.reader)?;
-        let mut text = |tag| decoder.get_tag_ascii_string(tag).unwrap_or_default();
         Ok(Self {
-            description: text(Tag::ImageDescription),
-            no_data: text(Tag::GdalNodata).trim().replace(',', ".").parse().ok(),
+            description: decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default(),
+            no_data: no_data::stated(&mut decoder),
             is_float: decoder.get_tag_u16_vec(Tag::SampleFormat).is_ok_and(|formats| formats.contains(&3)),
             is_plain: decoder.get_tag_u32(Tag::Compression).unwrap_or(1) == 1,
             decoder,
