@@ -40,9 +40,7 @@ fn tiled(picture: &Plane<u8>, finish: impl Fn(&mut Vec<u8>)) -> Vec<u8> {
 
 fn picture(seed: u64, height: usize) -> Plane<u8> {
     let width = TILE + 1 + seed as usize % 61;
-    Plane::from_fn(width, height, |x, y| {
-        (random_bits(seed, x as _, y as _) % (2 + seed % 7) as u64) as u8 * 30
-    })
+    Plane::from_fn(width, height, |x, y| (random_bits(seed, x as _, y as _) % (2 + seed % 7)) as u8 * 30)
 }
 
 #[test]
