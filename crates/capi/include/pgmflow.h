@@ -106,6 +106,20 @@ PgmflowStatus pgmflow_estimator_new(const char *preset,
 // The estimator is not used again.
 void pgmflow_estimator_free(struct PgmflowEstimator *estimator);
 
+// Adds a value that marks a pixel as missing; a colour pixel must have it in every channel.
+// NaN and the usual fill values need no naming. An infinite value is an error.
+//
+// # Safety
+// No other thread uses the estimator meanwhile.
+PgmflowStatus pgmflow_estimator_add_nodata(struct PgmflowEstimator *estimator, float value);
+
+// Whether the frames of the last flow have next to nothing in common, as at a scene cut.
+// That flow is meaningless. False before the first flow, and for null.
+//
+// # Safety
+// No other thread uses the estimator meanwhile.
+bool pgmflow_unrelated(const struct PgmflowEstimator *estimator);
+
 // Writes the flow from `first` to `second`: two floats a pixel, u and then v, all finite.
 //
 // # Safety

@@ -85,6 +85,35 @@ pub unsafe extern "C" fn pgmflow_estimator_free(estimator: *mut PgmflowEstimator
     }
 }
 
+/// Adds a value that marks a pixel as missing; a colour pixel must have it in every channel.
+/// NaN and the usual fill values need no naming. An infinite value is an error.
+///
+/// # Safety
+/// No other thread uses the estimator meanwhile.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pgmflow_estimator_add_nodata(
+    estimator: *mut PgmflowEstimator,
+    value: f32,
+) -> PgmflowStatus {
+    guard(|| {
+        // SAFETY: the caller's word.
+        let this = unsafe { pointers::borrow_mut(estimator, "estimator") }?;
+        this.estimator = Estimator::from_config(this.estimator.config().clone().with_nodata(value)?);
+        Ok(())
+    })
+}
+
+/// Whether the frames of the last flow have next to nothing in common, as at a scene cut.
+/// That flow is meaningless. False before the first flow, and for null.
+///
+/// # Safety
+/// No other thread uses the estimator meanwhile.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pgmflow_unrelated(estimator: *const PgmflowEstimator) -> bool {
+    // SAFETY: the caller's word.
+    unsafe { pointers::borrow(estimator, "estimator") }.is_ok_and(|this| this.estimator.is_unrelated())
+}
+
 /// Writes the flow from `first` to `second`: two floats a pixel, u and then v, all finite.
 ///
 /// # Safety

@@ -146,6 +146,38 @@ fn analyze_fills_the_buffers_that_it_is_given() {
 }
 
 #[test]
+fn a_named_fill_value_counts_as_missing() {
+    let mut pair = pair(f32::from);
+    pair.iter_mut().for_each(|samples| samples[..3 * WIDTH * 9].fill(300.0));
+    let handle = Handle::new(c"balanced", c"");
+    let before = handle.flow(frames(&pair, PGMFLOW_F32));
+    assert_fails(
+        unsafe { pgmflow_estimator_add_nodata(handle.0, f32::INFINITY) },
+        PGMFLOW_ERROR_CONFIG,
+        "nodata",
+    );
+    assert_eq!(unsafe { pgmflow_estimator_add_nodata(handle.0, 300.0) }, PGMFLOW_OK);
+    let flow = handle.flow(frames(&pair, PGMFLOW_F32));
+    assert!(flow != before && flow == rust_flow(Config::default().with_nodata(300.0).unwrap(), &pair));
+}
+
+#[test]
+fn a_cut_is_reported() {
+    let (handle, (width, height)) = (Handle::new(c"balanced", c""), (240, 160));
+    let scene = Scene::demo(width, height);
+    for (second, cut) in
+        [(Scene::translation(width, height, [1.0; 2]).frame(0), true), (scene.frame(4), false)]
+    {
+        let pair = [scene.frame(3).into_vec(), second.into_vec()];
+        let [first, second] = frames(&pair, PGMFLOW_U8).map(|frame| PgmflowFrame { width, height, ..frame });
+        let mut flow = vec![UNTOUCHED; 2 * width * height];
+        assert_eq!(unsafe { pgmflow_estimate(handle.0, &first, &second, &buffer(&mut flow)) }, PGMFLOW_OK);
+        assert_eq!(unsafe { pgmflow_unrelated(handle.0) }, cut);
+    }
+    assert!(!unsafe { pgmflow_unrelated(null()) });
+}
+
+#[test]
 fn bad_settings_leave_a_null_estimator() {
     let cases = [
         (c"quick", c"", 1, PGMFLOW_ERROR_CONFIG, "balanced"),

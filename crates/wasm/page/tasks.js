@@ -11,6 +11,7 @@ import { colorFlow, demoFrame, Estimator, presets } from "./pgmflow.js";
  * @property {FlowPicture} colors
  * @property {number} reach The length that nearly all vectors stay under; it fades slowly in a clip.
  * @property {number} milliseconds
+ * @property {boolean} unrelated
  */
 
 const KEY_SIDE = 161;
@@ -56,7 +57,7 @@ export const tasks = {
 
     const reach = Math.max(1, reachOf(flow), 0.95 * lastReach);
     const colors = colorFlow(flow, pair[0].width, pair[0].height, roundUp(reach));
-    return { flow, occlusion, colors, reach, milliseconds };
+    return { flow, occlusion, colors, reach, milliseconds, unrelated: kept.estimator.unrelated };
   },
 };
 

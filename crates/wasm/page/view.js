@@ -47,11 +47,11 @@ export class View {
   show(shown) {
     this.shown = shown;
     const [first] = shown.pair;
-    const { colors, occlusion, milliseconds } = shown.outcome;
+    const { colors, occlusion, milliseconds, unrelated } = shown.outcome;
     document.documentElement.style.setProperty("--aspect", String(first.width / first.height));
     paint(element("frame", HTMLCanvasElement), occlusion ? tintHidden(first, occlusion) : first);
     paint(element("colors", HTMLCanvasElement), colors);
-    setText("size", `${first.width} × ${first.height}`);
+    setText("size", unrelated ? "meaningless: the frames are unrelated" : `${first.width} × ${first.height}`);
     setText("scale", `${colors.scale} px at the rim`);
     setText("time", `${milliseconds.toFixed(0)} ms`);
     setText("work", `${shown.preset}, ${occlusion ? "both directions, " : ""}one thread`);

@@ -14,6 +14,8 @@ export interface Options {
     readonly preset?: string;
     /** TOML text that is laid over the preset, such as `refinement.warps = 3`. */
     readonly config?: string;
+    /** A value that marks a pixel as missing. NaN and the usual fill values need no naming. */
+    readonly nodata?: number;
 }
 
 /** Flow in both directions, and how far it can be trusted. */
@@ -28,7 +30,7 @@ export interface Analysis {
     readonly confidence: Float32Array<ArrayBuffer>;
 }";
 
-const OPTIONS: [&str; 2] = ["preset", "config"];
+const OPTIONS: [&str; 3] = ["preset", "config", "nodata"];
 
 /// The name of every preset.
 #[wasm_bindgen]
@@ -56,9 +58,20 @@ impl Estimator {
         };
         let preset =
             text("preset")?.map_or(Ok(Preset::default()), |name| name.parse()).map_err(wrong_value)?;
-        let config =
+        let mut config =
             Config::new(preset).with_toml(&text("config")?.unwrap_or_default()).map_err(wrong_value)?;
+        if let Some(nodata) = values::optional(values::field(&options, "nodata")?) {
+            let value = nodata.as_f64().ok_or_else(|| wrong_type("`nodata`", "a number"))?;
+            config = config.with_nodata(value as f32).map_err(wrong_value)?;
+        }
         Ok(Self { estimator: pgmflow::Estimator::from_config(config), flow: FlowField::default() })
+    }
+
+    /// Whether the frames of the last flow have next to nothing in common, as at a scene cut.
+    /// That flow is meaningless.
+    #[wasm_bindgen(getter)]
+    pub fn unrelated(&self) -> bool {
+        self.estimator.is_unrelated()
     }
 
     /// The flow from `first` to `second`: `u` and `v` of each pixel, row after row.

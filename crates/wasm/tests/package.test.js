@@ -74,6 +74,24 @@ test("16-bit and float frames give the native bytes", () => {
   assert.ok(floats.reduce((sum, value, at) => sum + Math.abs(value - bytes[at]), 0) / bytes.length < 0.3);
 });
 
+test("nodata gives the native bytes, and a cut is reported", () => {
+  const filled = pair.map((frame) => ({ ...frame, data: frame.data.slice().fill(77, 0, 4 * WIDTH * 40) }));
+  const files = filled.map((picture, index) => savePicture(`filled${index}.pam`, picture));
+  command("flow", ...files, "-o", "native.flo", "--nodata", "77");
+  const estimator = new Estimator({ nodata: 77 });
+  assert.ok(sameBytes(estimator.estimate(...filled), "native.flo"));
+  assert.ok(!sameBytes(new Estimator().estimate(...filled), "native.flo"));
+  assert.equal(estimator.unrelated, false);
+
+  let state = 1;
+  const noise = pair[1].data.map(() => {
+    state = (state * 48271) % 2147483647;
+    return state % 256;
+  });
+  estimator.estimate(pair[0], { ...pair[1], data: noise });
+  assert.equal(estimator.unrelated, true);
+});
+
 test("arrays of another realm and views into larger ones are frames too", () => {
   const estimator = new Estimator({ preset: "fast" });
   const foreign = converted(runInNewContext("Uint8ClampedArray"));
