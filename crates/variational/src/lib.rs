@@ -20,6 +20,7 @@
 mod blurred;
 mod data_term;
 mod median;
+mod noise;
 mod params;
 mod refiner;
 mod ring;

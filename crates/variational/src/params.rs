@@ -29,6 +29,8 @@ pub struct VariationalParams {
     pub edge_falloff: f32,
     /// Added to the squared gradient by which each constraint is divided, 0.001 to 1000.
     pub noise_floor: f32,
+    /// The floor rises to this many times the square of the noise that is measured in the gradients; 0 to 100.
+    pub noise_gain: f32,
     /// The data term is quadratic below this residual, 0.001 to 10 px.
     pub data_epsilon: f32,
     /// The smoothness term is quadratic below this gradient of the flow, 0.001 to 10.
@@ -61,6 +63,7 @@ impl Default for VariationalParams {
             delta: 0.0,
             edge_falloff: 5.0,
             noise_floor: 0.01,
+            noise_gain: 0.0,
             data_epsilon: 0.001,
             smoothness_epsilon: 0.001,
             follow_slopes: false,
@@ -89,6 +92,7 @@ impl VariationalParams {
         check_range("delta", self.delta, 0.0..=100.0)?;
         check_range("edge_falloff", self.edge_falloff, 0.0..=200.0)?;
         check_range("noise_floor", self.noise_floor, 0.001..=1000.0)?;
+        check_range("noise_gain", self.noise_gain, 0.0..=100.0)?;
         check_range("data_epsilon", self.data_epsilon, 0.001..=10.0)?;
         check_range("smoothness_epsilon", self.smoothness_epsilon, 0.001..=10.0)
     }

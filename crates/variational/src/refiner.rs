@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use crate::VariationalParams;
 use crate::blurred::Blurred;
+use crate::noise;
 use crate::ring::{TILE_WIDTH, Window};
 use crate::slopes::Slopes;
 use crate::tile::{Inputs, Output, Tile};
@@ -82,7 +83,11 @@ impl Variational {
             self.medians.provide(|_| ());
         }
         self.next.reshape(flow.width(), flow.height());
-        let params = self.params;
+        let mut params = self.params;
+        if params.noise_gain > 0.0 {
+            let noise = noise::measure(&self.frames, flow);
+            params.noise_floor = params.noise_floor.max(params.noise_gain * noise * noise);
+        }
         for warp in 0..params.warps {
             let left = params.warps - 1 - warp;
             if params.follow_slopes {
