@@ -48,6 +48,9 @@ pub fn are_unrelated(
         let target =
             nearest_pixel([corner.0 as f32 + u, corner.1 as f32 + v], (width - span + 1, height - span + 1));
         found += usize::from(own.is_like(&Patch::new(second, target, step)));
+        if found as f32 >= MIN_FOUND * (GRID * GRID) as f32 {
+            return Ok(false);
+        }
     }
     let pictures = pictures[0].max(pictures[1]);
     Ok(pictures >= MIN_PICTURES && (found as f32) < MIN_FOUND * pictures as f32)

@@ -18,6 +18,7 @@
 //! ```
 
 mod adopt;
+mod arrivals;
 mod bars;
 mod bytes;
 mod outline;

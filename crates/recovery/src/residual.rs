@@ -1,10 +1,9 @@
 //! What the flow leaves unexplained, in both frames.
 
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
-
 use pgmflow_core::support::{for_each_band, quantile};
 use pgmflow_core::{FlowField, Plane, Simd, View};
 
+use crate::arrivals::{Arrivals, to_bits, to_flags};
 use crate::bytes::{Bounds, Layout, PAD, combine, run, split};
 
 const RUN: usize = 32;
@@ -27,8 +26,7 @@ pub(crate) struct Sheets<'a, const C: usize> {
 pub(crate) struct Residual {
     frames: [[Plane<u8>; 3]; 2],
     misfit: Plane<u8>,
-    /// Tasks only ever store 1, so their order cannot matter.
-    arrivals: Vec<AtomicU8>,
+    arrivals: Arrivals,
     vacant: Plane<u8>,
 }
 
@@ -51,9 +49,8 @@ impl Residual {
 
         layout.shape(&mut self.misfit);
         layout.shape(&mut self.vacant);
-        self.arrivals.resize_with(self.misfit.as_slice().len(), AtomicU8::default);
-        self.arrivals.iter_mut().for_each(|arrival| *arrival.get_mut() = 0);
-        let arrivals = &self.arrivals[..];
+        self.arrivals.reset(self.misfit.as_slice().len());
+        let arrivals = &self.arrivals;
         for_each_band(
             simd,
             self.misfit.as_mut_slice(),
@@ -68,9 +65,11 @@ impl Residual {
                     for (x, targets) in (0..).step_by(RUN).zip(targets.as_chunks::<RUN>().0) {
                         let misfit =
                             compare(first, second, layout.index([x as i32, y as i32]), stride, targets);
-                        for (&target, misfit) in targets.iter().zip(misfit) {
-                            // The others mark a place in the padding, which spares a branch.
-                            arrivals[if misfit <= noise { target as usize } else { 0 }].store(1, Relaxed);
+                        let fits =
+                            to_bits(combine(misfit, [noise; RUN], |misfit, noise| u8::from(misfit <= noise)));
+                        for (start, end) in spans(targets) {
+                            arrivals
+                                .mark(targets[start] as usize, fits << (RUN - end) >> (RUN - end + start));
                         }
                         out[PAD + x..][..RUN].copy_from_slice(&misfit);
                     }
@@ -84,23 +83,16 @@ impl Residual {
             #[inline(always)]
             |top, rows| {
                 rows.fill(0);
-                let (mut upper, mut lower) = (vec![0; width + 1], vec![0; width + 1]);
-                let load = |y: usize, out: &mut [u8]| {
-                    out.iter_mut()
-                        .zip(&arrivals[y * stride + PAD..])
-                        .for_each(|(out, arrival)| *out = arrival.load(Relaxed));
-                };
-                load(top, &mut lower);
-                for (y, out) in
-                    (top..).zip(rows.chunks_exact_mut(stride)).take_while(|(y, _)| *y < PAD + height)
+                for (y, out) in (top..)
+                    .zip(rows.chunks_exact_mut(stride))
+                    .filter(|(y, _)| (PAD..PAD + height).contains(y))
                 {
-                    std::mem::swap(&mut upper, &mut lower);
-                    load(y + 1, &mut lower);
-                    // Where the flow spreads it skips single rows and columns, which are not vacant.
-                    let squares = upper.iter().zip(&upper[1..]).zip(lower.iter().zip(&lower[1..]));
-                    for (out, ((a, b), (c, d))) in out[PAD..].iter_mut().zip(squares) {
-                        *out = u8::from(y >= PAD) & !(a | b | c | d);
+                    for x in (PAD..PAD + width).step_by(RUN) {
+                        // Where the flow spreads it skips single rows and columns, which are not vacant.
+                        let taken = arrivals.read(y * stride + x) | arrivals.read((y + 1) * stride + x);
+                        out[x..][..RUN].copy_from_slice(&to_flags(!(taken | taken >> 1) as u32));
                     }
+                    out[PAD + width..].fill(0);
                 }
             },
         );
@@ -122,11 +114,30 @@ fn aim(layout: Layout, y: usize, flow: &[[f32; 2]], targets: &mut [u32]) {
     const MAGIC: f32 = 12_582_912.0;
     let round = |value: f32| (value + MAGIC).to_bits().wrapping_sub(MAGIC.to_bits());
     let (stride, origin) = (layout.stride() as u32, layout.index([0, 0]) as u32);
-    for ((x, target), &[u, v]) in (0_u32..).zip(targets).zip(flow) {
-        let (to_x, to_y) = (x.wrapping_add(round(u)), (y as u32).wrapping_add(round(v)));
+    for (x, (target, &[u, v])) in targets.iter_mut().zip(flow).enumerate() {
+        let (to_x, to_y) = ((x as u32).wrapping_add(round(u)), (y as u32).wrapping_add(round(v)));
         let inside = (u.abs() + v.abs() < 1e6) & (to_x < layout.width as u32) & (to_y < layout.height as u32);
-        *target = if inside { to_y.wrapping_mul(stride).wrapping_add(to_x).wrapping_add(origin) } else { 0 };
+        *target = to_y.wrapping_mul(stride).wrapping_add(to_x).wrapping_add(origin)
+            & u32::from(inside).wrapping_neg();
     }
+}
+
+/// The starts and ends of the parts of a run whose pixels move alike, or all leave the frame.
+#[inline(always)]
+fn spans(targets: &[u32; RUN]) -> impl Iterator<Item = (usize, usize)> {
+    let mut breaks = [1; RUN];
+    for lane in 1..RUN {
+        breaks[lane] = u8::from(targets[lane] != targets[lane - 1] + u32::from(targets[lane - 1] != 0));
+    }
+    let mut starts = to_bits(breaks);
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let start = starts.trailing_zeros() as usize;
+            starts &= starts.wrapping_sub(1);
+            (start < RUN).then_some((start, starts.trailing_zeros() as usize))
+        },
+    )
 }
 
 #[inline(always)]
@@ -137,16 +148,15 @@ fn compare<const C: usize>(
     stride: usize,
     targets: &[u32; RUN],
 ) -> [u8; RUN] {
-    let mut most = [0; RUN];
-    let start = targets[0];
-    // In most runs all pixels move alike, and one load replaces a gather.
-    let is_shift = (0..).zip(targets).fold(true, |all, (lane, &target)| all & (start + lane == target));
-    for channel in 0..C {
-        let mut seen = run(second[channel], start as usize);
-        if !is_shift {
-            seen.iter_mut().zip(targets).for_each(|(seen, &target)| *seen = second[channel][target as usize]);
+    let (mut most, mut seen) = ([0; RUN], [[0; 2 * RUN]; C]);
+    // A whole run is copied for each span, and the next span overwrites what was too much.
+    for (start, _) in spans(targets) {
+        for (seen, plane) in seen.iter_mut().zip(second) {
+            seen[start..][..RUN].copy_from_slice(&plane[targets[start] as usize..][..RUN]);
         }
-        most = combine(most, Bounds::new(first[channel], at, stride).miss(seen), u8::max);
+    }
+    for (seen, plane) in seen.iter().zip(first) {
+        most = combine(most, Bounds::new(plane, at, stride).miss(run(seen, 0)), u8::max);
     }
     most.iter_mut().zip(targets).for_each(|(most, &target)| *most = if target == 0 { 0 } else { *most });
     most

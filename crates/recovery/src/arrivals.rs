@@ -1,0 +1,74 @@
+//! The places of the second frame where a pixel that fits arrives: one bit each.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// Tasks only ever set bits, so their order cannot matter.
+#[derive(Debug, Default)]
+pub(crate) struct Arrivals(Vec<AtomicU32>);
+
+impl Arrivals {
+    pub(crate) fn reset(&mut self, places: usize) {
+        self.0.resize_with(places / 32 + 2, AtomicU32::default);
+        self.0.iter_mut().for_each(|word| *word.get_mut() = 0);
+    }
+
+    /// Marks the places from `start` on whose bits are set.
+    #[inline(always)]
+    pub(crate) fn mark(&self, start: usize, bits: u32) {
+        let bits = u64::from(bits) << (start % 32);
+        for (word, bits) in self.0[start / 32..][..2].iter().zip([bits as u32, (bits >> 32) as u32]) {
+            if bits != 0 {
+                word.fetch_or(bits, Relaxed);
+            }
+        }
+    }
+
+    /// The bits of the 33 places from `start` on, or more.
+    #[inline(always)]
+    pub(crate) fn read(&self, start: usize) -> u64 {
+        let words = &self.0[start / 32..][..2];
+        (u64::from(words[0].load(Relaxed)) | u64::from(words[1].load(Relaxed)) << 32) >> (start % 32)
+    }
+}
+
+/// One bit for each byte, which is 0 or 1.
+#[inline(always)]
+pub(crate) fn to_bits(flags: [u8; 32]) -> u32 {
+    let mut bits = 0;
+    for (index, &eight) in flags.as_chunks::<8>().0.iter().enumerate() {
+        // The product gathers the low bits of all bytes in the top one.
+        bits |= ((u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32) << (8 * index);
+    }
+    bits
+}
+
+/// The reverse of [`to_bits`].
+#[inline(always)]
+pub(crate) fn to_flags(bits: u32) -> [u8; 32] {
+    let mut flags = [0; 32];
+    for (eight, byte) in flags.as_chunks_mut::<8>().0.iter_mut().zip(bits.to_le_bytes()) {
+        // Each byte keeps one bit of its copy, and the sum carries that to the top.
+        let kept = (u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
+        *eight = (((kept + 0x7F7F_7F7F_7F7F_7F7F) >> 7) & 0x0101_0101_0101_0101).to_le_bytes();
+    }
+    flags
+}
+
+#[cfg(test)]
+mod tests {
+    use pgmflow_core::support::random_bits;
+
+    use super::*;
+
+    #[test]
+    fn flags_come_back_from_any_place() {
+        let mut arrivals = Arrivals::default();
+        for start in 0..70 {
+            let flags = std::array::from_fn(|lane| (random_bits(0, start as u64, lane as u64) & 1) as u8);
+            arrivals.reset(128);
+            arrivals.mark(start, to_bits(flags));
+            assert_eq!(to_flags(arrivals.read(start) as u32), flags);
+            assert_eq!(arrivals.read(start + 5) as u8 & 1, flags[5]);
+        }
+    }
+}
