@@ -41,7 +41,9 @@ impl Default for VettingParams {
 enum Ruling {
     Keep,
     Drop,
-    /// The cell gets a match with this motion, and keeps those that agree with it.
+    /// The cell keeps the matches that agree with this motion.
+    Confine([f32; 2]),
+    /// It also gets a match with it.
     Impose([f32; 2]),
 }
 
@@ -115,7 +117,7 @@ impl Vetter {
                     !is_simple || apart(matched.flow, found.flow()).min(apart(local.flow, found.flow())) < FAR
                 }
                 Ruling::Drop => false,
-                Ruling::Impose(flow) => signs[cell] != Sign::Flat && apart(flow, found.flow()) < AGREEMENT,
+                Ruling::Confine(flow) | Ruling::Impose(flow) => signs[cell] != Sign::Flat && apart(flow, found.flow()) < AGREEMENT,
             }
         });
         for (&Cell { centre: [x, y], .. }, ruling) in evidence.cells.iter().zip(&self.rulings) {
@@ -143,7 +145,8 @@ impl Vetter {
                     && cell.weight > 0.4
                     && apart(cell.matched.flow, cell.camera.flow) < 1.0;
                 match sign {
-                    _ if follows && !agrees => Ruling::Impose(cell.camera.flow),
+                    _ if follows && agrees => Ruling::Confine(cell.camera.flow),
+                    _ if follows => Ruling::Impose(cell.camera.flow),
                     Sign::Flat if cell.matched.cost > cell.texture => Ruling::Drop,
                     Sign::Own if cell.weight == 0.0 && proves_local(cell, FILLS) => {
                         Ruling::Impose(cell.local.flow)
