@@ -17,7 +17,8 @@ pub(crate) fn measure(frames: &[Blurred; 2], flow: &FlowField) -> f32 {
         let [u, v] = flow.at(x, y);
         let (to_x, to_y) = (x as f32 + u, y as f32 + v);
         if (0.0..=(width - 1) as f32).contains(&to_x) && (0.0..=(height - 1) as f32).contains(&to_y) {
-            let slope = |row: &[u16], x: usize| f32::from(row[x + MARGIN + 1]) - f32::from(row[x + MARGIN - 1]);
+            let slope =
+                |row: &[u16], x: usize| f32::from(row[x + MARGIN + 1]) - f32::from(row[x + MARGIN - 1]);
             let (left, top) = (to_x as usize, to_y as usize);
             let [upper, lower] = [top, top + 1].map(|y| {
                 let [before, after] = [left, left + 1].map(|x| slope(second.row(y + MARGIN), x));

@@ -1,5 +1,7 @@
 //! An affine motion of the whole frame, and its least-squares fit.
 
+use crate::linear::solve;
+
 /// The flow `[u, v]` as a constant and a slope in x and in y.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Affine([[f32; 3]; 2]);
@@ -42,27 +44,16 @@ impl Equations {
     /// `motion` with the change that fits best. What the equations leave open stays as it is.
     pub(crate) fn solve(&self, motion: Affine) -> Affine {
         const PRODUCT: [[usize; 3]; 3] = [[0, 1, 2], [1, 3, 4], [2, 4, 5]];
-        let mut rows: [[f64; 7]; 6] = std::array::from_fn(|row| {
-            std::array::from_fn(|column| match column {
-                6 => self.sums[3 + row / 3][row % 3],
-                _ => self.sums[row / 3 + column / 3][PRODUCT[row % 3][column % 3]],
-            })
+        let mut matrix: [[f64; 6]; 6] = std::array::from_fn(|row| {
+            std::array::from_fn(|column| self.sums[row / 3 + column / 3][PRODUCT[row % 3][column % 3]])
         });
-        for index in 0..6 {
+        for (index, row) in matrix.iter_mut().enumerate() {
             let power = PRODUCT[index % 3][index % 3];
-            rows[index][index] += 1e-4 * (self.sums[0][power] + self.sums[2][power]) + 1e-12;
+            row[index] += 1e-4 * (self.sums[0][power] + self.sums[2][power]) + 1e-12;
         }
-        // The matrix is positive definite, so elimination needs no pivoting.
-        for index in 0..6 {
-            let pivot = rows[index].map(|value| value / rows[index][index]);
-            for row in &mut rows {
-                let factor = row[index];
-                row.iter_mut().zip(pivot).for_each(|(value, pivot)| *value -= factor * pivot);
-            }
-            rows[index] = pivot;
-        }
+        let change = solve(matrix, std::array::from_fn(|row| self.sums[3 + row / 3][row % 3]));
         let changed =
-            [0, 1].map(|axis| [0, 1, 2].map(|term| motion.0[axis][term] + rows[3 * axis + term][6] as f32));
+            [0, 1].map(|axis| [0, 1, 2].map(|term| motion.0[axis][term] + change[3 * axis + term] as f32));
         if changed.as_flattened().iter().all(|value| value.is_finite()) { Affine(changed) } else { motion }
     }
 }

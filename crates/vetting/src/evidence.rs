@@ -28,6 +28,12 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
+    /// Whether the matches of two neighbours may lie on one surface.
+    pub(crate) fn moves_like(&self, other: &Self) -> bool {
+        let flow = self.matched.flow;
+        other.weight > 0.0 && apart(flow, other.matched.flow) < 3.0 + 0.05 * apart(flow, [0.0; 2])
+    }
+
     /// The better of the local estimate and the match.
     pub(crate) fn own(&self) -> Fit {
         if self.local.cost <= self.matched.cost { self.local } else { self.matched }

@@ -45,10 +45,7 @@ impl Islands<'_> {
         let is_far = |index: usize| {
             cells[index].weight > 0.0 && apart(cells[index].matched.flow, cells[index].local.flow) > FAR
         };
-        let are_joined = |a: usize, b: usize| {
-            let (flow, other) = (cells[a].matched.flow, &cells[b]);
-            other.weight > 0.0 && apart(flow, other.matched.flow) < 3.0 + 0.05 * apart(flow, [0.0; 2])
-        };
+        let are_joined = |a: usize, b: usize| cells[a].moves_like(&cells[b]);
         regions.for_each(self.evidence.grid(), is_far, are_joined, |island| {
             let far = || island.iter().map(|&index| index as usize).filter(|&index| is_far(index));
             // Otherwise it is the quick end of a surface that both estimates follow.

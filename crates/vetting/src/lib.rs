@@ -2,6 +2,7 @@
 //!
 //! A global search finds a good partner for any patch, even one of noise or of a repeated pattern. Here a
 //! match must fit better than the camera's motion, and than a local estimate, by more than the measured noise.
+//! Where the scene proves rigid, it must also lie on its epipolar line.
 //!
 //! ```
 //! use pgmflow_core::{Match, Plane};
@@ -17,12 +18,15 @@
 
 mod affine;
 mod camera;
+mod epipolar;
 mod evidence;
 mod islands;
 mod levels;
+mod linear;
 mod local;
 mod patch;
 mod regions;
+mod rigid;
 mod signs;
 mod verdict;
 mod vetter;

@@ -9,6 +9,7 @@ use crate::levels::Levels;
 use crate::local::Coarse;
 use crate::patch::apart;
 use crate::regions::Regions;
+use crate::rigid::Rigidity;
 use crate::signs::{Sign, Standard};
 use crate::verdict::Verdicts;
 
@@ -28,11 +29,13 @@ pub struct VettingParams {
     pub enabled: bool,
     /// By how many times the measured noise a motion must beat the camera's, 0 to 100.
     pub margin: f32,
+    /// Whether a scene that proves rigid loses the unproved matches off their epipolar lines.
+    pub rigidity: bool,
 }
 
 impl Default for VettingParams {
     fn default() -> Self {
-        Self { enabled: true, margin: 2.0 }
+        Self { enabled: true, margin: 2.0, rigidity: true }
     }
 }
 
@@ -57,6 +60,7 @@ pub struct Vetter {
     evidence: Evidence,
     verdicts: Verdicts,
     regions: Regions,
+    rigidity: Rigidity,
     rulings: Vec<Ruling>,
 }
 
@@ -72,6 +76,7 @@ impl Vetter {
             evidence: Evidence::default(),
             verdicts: Verdicts::default(),
             regions: Regions::default(),
+            rigidity: Rigidity::default(),
             rulings: Vec::new(),
         })
     }
@@ -102,6 +107,9 @@ impl Vetter {
         self.coarse.estimate(&self.levels, camera, self.simd);
         self.evidence.gather(self.levels.get(0), first.size(), camera, &self.coarse, matches, self.simd);
         let is_simple = self.rule().trust > 0.5;
+        if !is_simple && self.params.rigidity {
+            self.rigidity.enforce(&self.evidence, (width, height), &mut self.regions, matches);
+        }
 
         let (evidence, signs) = (&self.evidence, &self.verdicts.signs);
         if camera.is_still() && signs.iter().all(|&sign| sign == Sign::Flat) {
@@ -117,7 +125,9 @@ impl Vetter {
                     !is_simple || apart(matched.flow, found.flow()).min(apart(local.flow, found.flow())) < FAR
                 }
                 Ruling::Drop => false,
-                Ruling::Confine(flow) | Ruling::Impose(flow) => signs[cell] != Sign::Flat && apart(flow, found.flow()) < AGREEMENT,
+                Ruling::Confine(flow) | Ruling::Impose(flow) => {
+                    signs[cell] != Sign::Flat && apart(flow, found.flow()) < AGREEMENT
+                }
             }
         });
         for (&Cell { centre: [x, y], .. }, ruling) in evidence.cells.iter().zip(&self.rulings) {

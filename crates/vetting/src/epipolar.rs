@@ -1,0 +1,91 @@
+//! The constraint of a rigid scene: each point lands on a line that the camera's motion fixes.
+
+use pgmflow_core::Match;
+use pgmflow_core::support::random_bits;
+
+use crate::linear::solve;
+
+const MATCHES: usize = 400;
+const HYPOTHESES: u64 = 32;
+
+/// Lighter matches are too rough to fit to.
+pub(crate) const MIN_WEIGHT: f32 = 0.25;
+
+/// This share of the matches must lie within a pixel of their lines.
+const MIN_SHARE: f32 = 0.9;
+
+/// A fundamental matrix, for coordinates that are centred on the frame and scaled to about one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Epipolar {
+    matrix: [f64; 9],
+    centre: [f64; 2],
+    unit: f64,
+}
+
+impl Epipolar {
+    /// The constraint, if the good matches bear it out.
+    pub(crate) fn find(matches: &[Match], (width, height): (usize, usize)) -> Option<Self> {
+        let good = || {
+            matches
+                .iter()
+                .step_by(matches.len() / (8 * MATCHES) + 1)
+                .filter(|found| found.weight() >= MIN_WEIGHT)
+        };
+        let sample: Vec<Match> = good().step_by(good().count() / MATCHES + 1).copied().collect();
+        if sample.len() < MATCHES / 4 {
+            return None;
+        }
+        let centre = [width, height].map(|side| side as f64 / 2.0);
+        let frame = Self { matrix: [0.0; 9], centre, unit: centre[0].max(centre[1]) };
+        let support = |fit: &Self, found: &Match| 1.0 / (1.0 + 4.0 * fit.squared_miss(found));
+        let hypotheses = (0..HYPOTHESES).map(|index| {
+            let picks = (0..8)
+                .map(|place| (&sample[(random_bits(1, place, index) % sample.len() as u64) as usize], 1.0));
+            let fit = frame.fitted(picks);
+            (sample.iter().map(|found| support(&fit, found)).sum::<f32>(), fit)
+        });
+        let (_, best) =
+            hypotheses.filter(|(score, _)| score.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let fit =
+            (0..4).fold(best, |fit, _| fit.fitted(sample.iter().map(|found| (found, support(&fit, found)))));
+        let inliers = sample.iter().filter(|found| fit.squared_miss(found) < 1.0).count();
+        (inliers as f32 >= MIN_SHARE * sample.len() as f32).then_some(fit)
+    }
+
+    fn scaled(&self, point: [f32; 2]) -> [f64; 3] {
+        [
+            (f64::from(point[0]) - self.centre[0]) / self.unit,
+            (f64::from(point[1]) - self.centre[1]) / self.unit,
+            1.0,
+        ]
+    }
+
+    /// The squared distance in pixels from a match's second point to its line.
+    pub(crate) fn squared_miss(&self, found: &Match) -> f32 {
+        let ([x, y, _], [to_x, to_y, _], m) =
+            (self.scaled(found.first()), self.scaled(found.second()), &self.matrix);
+        let [a, b, c] = [0, 3, 6].map(|row| m[row] * x + m[row + 1] * y + m[row + 2]);
+        let miss = (a * to_x + b * to_y + c) * self.unit;
+        (miss * miss / (a * a + b * b)) as f32
+    }
+
+    /// The least-squares matrix: the weakest direction of the equations, by inverse iteration.
+    fn fitted<'a>(&self, weighted: impl Iterator<Item = (&'a Match, f32)>) -> Self {
+        let mut sums = [[0.0; 9]; 9];
+        for (found, weight) in weighted {
+            let (from, to) = (self.scaled(found.first()), self.scaled(found.second()));
+            let terms: [f64; 9] =
+                std::array::from_fn(|index| to[index / 3] * from[index % 3] * f64::from(weight));
+            for (row, factor) in sums.iter_mut().zip(terms) {
+                row.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+            }
+        }
+        (0..9).for_each(|index| sums[index][index] += 1e-11);
+        let matrix = (0..4).fold([0.3, -1.0, 0.2, 1.1, 0.4, -0.7, -0.1, 0.8, 0.5], |vector, _| {
+            let next = solve(sums, vector);
+            let length = next.iter().map(|part| part * part).sum::<f64>().sqrt();
+            next.map(|part| part / length)
+        });
+        Self { matrix, ..*self }
+    }
+}
