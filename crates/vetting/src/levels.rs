@@ -3,7 +3,8 @@
 use pgmflow_core::support::{for_each_band, luma_row};
 use pgmflow_core::{Plane, Simd, View};
 
-use crate::patch::SIDE;
+/// A frame is not halved from a shorter side than this, which leaves room for two patches.
+const MIN_SIDE: usize = 32;
 
 /// Repeated pixels on each side of a level.
 pub(crate) const BORDER: usize = 4;
@@ -96,7 +97,7 @@ impl Levels {
     pub(crate) fn build(&mut self, frames: [View<'_, u8>; 2], simd: Simd) -> bool {
         let (mut width, mut height) = frames[0].size();
         (self.skipped, self.count) = (0, 0);
-        while self.count < MAX_LEVELS && width.min(height) >= 4 * SIDE {
+        while self.count < MAX_LEVELS && width.min(height) >= MIN_SIDE {
             (width, height) = (width.div_ceil(2), height.div_ceil(2));
             *(if width * height > MAX_PIXELS { &mut self.skipped } else { &mut self.count }) += 1;
         }
