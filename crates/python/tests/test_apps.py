@@ -92,4 +92,5 @@ def test_a_cut_is_reported_and_not_blended(tmp_path):
     assert estimator.analyze(first, other).unrelated and estimator.unrelated
     assert same(pgmflow.between(first, other), first)
     tifffile.imwrite(tmp_path / "a.tif", np.stack([first, second, other]), photometric="rgb")
-    assert pgmflow.Job(tmp_path / "a.tif", tmp_path / "flows").run().cuts == ["000001"]
+    with pytest.warns(UserWarning, match="scene cut"):
+        assert pgmflow.Job(tmp_path / "a.tif", tmp_path / "flows").run().cuts == ["000001"]
