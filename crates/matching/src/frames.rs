@@ -7,6 +7,7 @@ use pgmflow_core::{Plane, Simd, View};
 
 use crate::describe::{Describe, DescribeError};
 use crate::pyramid::{Pyramid, PyramidBuilder};
+use crate::schedule::Pass;
 
 #[derive(Default)]
 pub(crate) struct Described {
@@ -42,6 +43,7 @@ impl Frames {
         &mut self,
         images: [View<'_, u8>; 2],
         levels: RangeInclusive<usize>,
+        pass: Pass,
         features: &mut dyn Describe,
         simd: Simd,
     ) -> Result<(), DescribeError> {
@@ -51,6 +53,10 @@ impl Frames {
             if index == 0 && self.pair[1].holds(&self.scratch) {
                 self.pair.reverse();
                 continue;
+            }
+            // A pair that does not follow on is described anew, so that timing it twice times all the work.
+            if index == 0 && pass == Pass::Direct {
+                self.forget();
             }
             if self.pair[index].holds(&self.scratch) {
                 continue;

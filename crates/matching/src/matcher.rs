@@ -75,7 +75,7 @@ impl<F: Describe> Matcher<F> {
         seed: u64,
         matches: &mut Vec<Match>,
     ) -> Result<(), Error> {
-        self.describe(first, second)?;
+        self.describe(first, second, Pass::Direct)?;
         let pyramids = self.frames.pair.each_ref().map(|frame| &frame.pyramid);
         self.levels.run(pyramids, first.size(), Pass::Direct, seed, &mut self.found)?;
         self.add_found(first.size(), Some, matches);
@@ -93,7 +93,7 @@ impl<F: Describe> Matcher<F> {
         matches: &mut Vec<Match>,
     ) -> Result<(), Error> {
         check_same_size(first.size(), guess.size())?;
-        self.describe(first, second)?;
+        self.describe(first, second, Pass::Rematch)?;
         let (Frames { pair, builder, scratch }, size) = (&mut self.frames, first.size());
         warp_bytes(pair[1].image.view(), guess, self.simd, scratch);
         let levels = self.levels.settings.levels(Pass::Rematch, size);
@@ -110,14 +110,14 @@ impl<F: Describe> Matcher<F> {
         Ok(())
     }
 
-    fn describe(&mut self, first: View<'_, u8>, second: View<'_, u8>) -> Result<(), Error> {
+    fn describe(&mut self, first: View<'_, u8>, second: View<'_, u8>, pass: Pass) -> Result<(), Error> {
         check_grey_or_rgb(first)?;
         check_same_size(first.size(), second.size())?;
         check_same_channels(first.channels(), second.channels())?;
         limits::check_size(first.width(), first.height())?;
         let levels = self.levels.settings.levels(Pass::Direct, first.size());
         self.frames
-            .describe([first, second], levels, &mut self.features, self.simd)
+            .describe([first, second], levels, pass, &mut self.features, self.simd)
             .map_err(|cause| Error::Features { cause })
     }
 

@@ -63,10 +63,10 @@ impl Describe for Counted {
 }
 
 #[test]
-fn a_frame_is_described_once_and_never_mistaken_for_another() {
+fn a_frame_of_a_sequence_is_described_once_and_never_mistaken_for_another() {
     let fresh = || Matcher::with_features(Schedule::fast(), Counted(0)).unwrap();
     let (mut matcher, images) = (fresh(), [0, 6, 12].map(image));
-    for (first, second, described) in [(0, 1, 2), (1, 2, 3), (2, 1, 3), (0, 1, 4), (0, 2, 5)] {
+    for (first, second, described) in [(0, 1, 2), (1, 2, 3), (2, 1, 3), (0, 1, 5), (0, 1, 7), (0, 2, 9)] {
         let (first, second) = (&images[first], &images[second]);
         assert_eq!(find(&mut matcher, first, second), find(&mut fresh(), first, second));
         assert_eq!(matcher.features().0, described);
