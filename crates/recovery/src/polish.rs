@@ -13,7 +13,7 @@ const SWEEPS: usize = 20;
 const OMEGA: f32 = 1.9;
 
 /// One pixel in so many is polished at most.
-const MAX_SHARE: usize = 20;
+const MAX_SHARE: usize = 24;
 
 /// A thing reaches this many pixels past those that adopted a motion.
 const MAX_DEPTH: u8 = 12;

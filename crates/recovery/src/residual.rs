@@ -188,5 +188,6 @@ fn measure_noise<const C: usize>(
         }
     }
     let tolerance = (2.5 * quantile(&mut contrasts, 0.7)).clamp(f32::from(tolerance / 2), tolerance.into());
-    (3.0 * quantile(&mut misfits, 0.75)).clamp(tolerance, 60.0) as u8
+    // Where much is unexplained, only the worst of it is worth the time.
+    (3.0 * quantile(&mut misfits, 0.75)).max(2.0 * quantile(&mut misfits, 0.9)).clamp(tolerance, 60.0) as u8
 }

@@ -9,7 +9,7 @@ use crate::levels::{LevelPair, Levels};
 use crate::patch::{Fit, Patch, SIDE, apart, grid};
 
 /// About so many patches of a level are looked at.
-const PATCHES: usize = 500;
+const PATCHES: usize = 320;
 
 const MATCHES: usize = 256;
 const HYPOTHESES: u64 = 48;
@@ -33,6 +33,7 @@ pub(crate) fn find(levels: &Levels, matches: &[Match], simd: Simd) -> Affine {
     let still = observe(judge, Affine::default(), simd);
     let mut best = (Affine::default(), still.iter().map(|seen| seen.fit.cost.sqrt()).sum::<f32>());
     let worst = quantile(&mut still.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.8);
+    let noise = quantile(&mut still.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.1);
     let aligned = |motion, top: usize| {
         (0..=top).rev().fold(motion, |motion, index| align(levels.get(index), motion, simd))
     };
@@ -46,7 +47,7 @@ pub(crate) fn find(levels: &Levels, matches: &[Match], simd: Simd) -> Affine {
         for (seen, still) in observe(judge, motion, simd).iter().zip(&still) {
             falls.extend((still.fit.cost >= worst).then(|| seen.fit.cost / (still.fit.cost + 1e-6)));
             misfit += if seen.fit.cost.is_finite() { seen.fit.cost } else { still.fit.cost }.sqrt();
-            if 2.0 * seen.fit.cost < still.fit.cost {
+            if 2.0 * (seen.fit.cost + noise) < still.fit.cost {
                 places.iter_mut().zip(seen.centre).for_each(|(places, at)| places.push(at));
             }
         }

@@ -15,7 +15,7 @@ pub(crate) const BAND: usize = 8;
 /// A start other than the camera's motion must bring the cost down to this share.
 const MUST_FALL_TO: f32 = 0.7;
 
-const STEPS: usize = 3;
+const STEPS: usize = 2;
 
 /// The estimate on the levels above the finest.
 #[derive(Debug, Default)]
