@@ -33,7 +33,6 @@ pub(crate) fn find(levels: &Levels, matches: &[Match], simd: Simd) -> Affine {
     let still = observe(judge, Affine::default(), simd);
     let mut best = (Affine::default(), still.iter().map(|seen| seen.fit.cost.sqrt()).sum::<f32>());
     let worst = quantile(&mut still.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.8);
-    let noise = quantile(&mut still.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.1);
     let aligned = |motion, top: usize| {
         (0..=top).rev().fold(motion, |motion, index| align(levels.get(index), motion, simd))
     };
@@ -44,10 +43,12 @@ pub(crate) fn find(levels: &Levels, matches: &[Match], simd: Simd) -> Affine {
     for motion in std::iter::once(near).chain(far) {
         let (mut misfit, mut places) = (0.0, [Vec::new(), Vec::new()]);
         let mut falls = Vec::new();
-        for (seen, still) in observe(judge, motion, simd).iter().zip(&still) {
+        let moved = observe(judge, motion, simd);
+        let noise = quantile(&mut moved.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.1);
+        for (seen, still) in moved.iter().zip(&still) {
             falls.extend((still.fit.cost >= worst).then(|| seen.fit.cost / (still.fit.cost + 1e-6)));
             misfit += if seen.fit.cost.is_finite() { seen.fit.cost } else { still.fit.cost }.sqrt();
-            if 2.0 * (seen.fit.cost + noise) < still.fit.cost {
+            if 2.0 * seen.fit.cost + noise < still.fit.cost {
                 places.iter_mut().zip(seen.centre).for_each(|(places, at)| places.push(at));
             }
         }
