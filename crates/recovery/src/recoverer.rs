@@ -25,11 +25,13 @@ pub struct RecoveryParams {
     /// A difference between the frames up to this is not looked at, 2 to 60 grey levels. It is halved in a
     /// plain frame, and raised in a noisy one.
     pub tolerance: usize,
+    /// A pair so noisy or busy that the tolerance would rise above this is not searched; 2 to 60 (any pair is).
+    pub max_tolerance: usize,
 }
 
 impl Default for RecoveryParams {
     fn default() -> Self {
-        Self { enabled: true, searches: 400, reach: 80, tolerance: 20 }
+        Self { enabled: true, searches: 400, reach: 80, tolerance: 20, max_tolerance: 60 }
     }
 }
 
@@ -51,6 +53,7 @@ impl Recoverer {
         check_range("searches", params.searches, 0..=100_000)?;
         check_range("reach", params.reach, 1..=1024)?;
         check_range("tolerance", params.tolerance, 2..=60)?;
+        check_range("max_tolerance", params.max_tolerance, 2..=60)?;
         Ok(Self {
             params,
             simd: Simd::detect(),
@@ -93,7 +96,8 @@ impl Recoverer {
 
     fn mend<const C: usize>(&mut self, frames: [View<'_, u8>; 2], flow: &mut FlowField) {
         let (params, simd, seeds) = (self.params, self.simd, &mut self.seeds);
-        let sheets = self.residual.measure::<C>(frames, flow, params.tolerance as u8, simd);
+        let tolerances = [params.tolerance as u8, params.max_tolerance as u8];
+        let Some(sheets) = self.residual.measure::<C>(frames, flow, tolerances, simd) else { return };
         sow(sheets, params.searches * flow.as_slice().len().div_ceil(1 << 20), simd, seeds);
         search::find_motions(sheets, flow, params.reach, simd, seeds);
         self.adoption.run(sheets, seeds, simd, flow);

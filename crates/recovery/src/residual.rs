@@ -31,13 +31,14 @@ pub(crate) struct Residual {
 }
 
 impl Residual {
+    /// None if the tolerance would have to rise above the second.
     pub(crate) fn measure<const C: usize>(
         &mut self,
         frames: [View<'_, u8>; 2],
         flow: &FlowField,
-        tolerance: u8,
+        [tolerance, max_tolerance]: [u8; 2],
         simd: Simd,
-    ) -> Sheets<'_, C> {
+    ) -> Option<Sheets<'_, C>> {
         let layout = Layout { width: flow.width(), height: flow.height() };
         let (Layout { width, height }, stride) = (layout, layout.stride());
         self.frames.iter_mut().zip(frames).for_each(|(planes, frame)| split(frame, layout, simd, planes));
@@ -46,6 +47,9 @@ impl Residual {
             .each_ref()
             .map(|planes| std::array::from_fn::<_, C, _>(|channel| planes[channel].as_slice()));
         let noise = measure_noise(layout, first, second, flow, tolerance);
+        if noise > max_tolerance {
+            return None;
+        }
 
         layout.shape(&mut self.misfit);
         layout.shape(&mut self.vacant);
@@ -96,14 +100,14 @@ impl Residual {
                 }
             },
         );
-        Sheets {
+        Some(Sheets {
             layout,
             first,
             second,
             misfit: self.misfit.as_slice(),
             vacant: self.vacant.as_slice(),
             noise,
-        }
+        })
     }
 }
 
