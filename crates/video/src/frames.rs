@@ -37,7 +37,10 @@ impl Frames {
 
     /// The number of frames: exact, except that for a video it is a close estimate.
     pub fn expected(&self) -> usize {
-        self.clip.frame_count()
+        match &*self.clip {
+            Clip::Video(video) => video.times.len(),
+            clip => clip.frame_count(),
+        }
     }
 
     /// The mean number of frames a second. A folder or a TIFF stack has 25.

@@ -21,6 +21,8 @@ pub struct Listing {
     keyframe_time: Option<i64>,
     /// When each packet that is not hidden is shown, in ticks.
     times: Vec<i64>,
+    /// Of those, the packets that are not empty. An empty one only holds the frame before it.
+    picture_times: Vec<i64>,
     decoding_times: Option<(i64, i64)>,
     end: i64,
 }
@@ -62,6 +64,7 @@ impl Listing {
             Some(keyframe) => self.shown_early += usize::from(time < keyframe),
         }
         self.times.push(time);
+        self.picture_times.extend((bytes != Some(0)).then_some(time));
         self.end = self.end.max(time.saturating_add(duration.unwrap_or(0)));
         self.last_packet_bytes = bytes.unwrap_or(0).unsigned_abs();
         if let Some(time) = decoded {
@@ -83,7 +86,7 @@ impl Listing {
 
     /// When each frame is shown, in the order of decoding.
     pub fn seconds(&self) -> Vec<f64> {
-        self.times.iter().map(|&time| time as f64 * self.tick).collect()
+        self.picture_times.iter().map(|&time| time as f64 * self.tick).collect()
     }
 
     /// Whether the frames last to this many seconds, but for rounding.
