@@ -87,7 +87,9 @@ def test_functions_survive_pickling_and_serve_a_job(tmp_path):
     estimator = Estimator("pgm-g", matching=one_match, refinement=doubled)
     for twin in (estimator, copy.copy(estimator), pickle.loads(pickle.dumps(estimator))):
         assert error(twin.estimate(*frames()), np.multiply(SHIFT, 2)) < 0.01
-    assert pgmflow.Job(save_clip(tmp_path / "clip", 2), tmp_path / "out").run(estimator).written == 1
+    # The doubled flow explains nothing.
+    with pytest.warns(UserWarning, match="scene cut"):
+        assert pgmflow.Job(save_clip(tmp_path / "clip", 2), tmp_path / "out").run(estimator).written == 1
     assert error(pgmflow.read_flow(tmp_path / "out" / "1.flo"), np.multiply(SHIFT, 2)) < 0.01
 
 

@@ -36,8 +36,8 @@ class Summary:
     """The length in pixels that full saturation stands for, if colours were drawn."""
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        # Older pickles have no warnings.
-        self.__dict__.update({"warnings": []} | state)
+        # Older pickles have no warnings or cuts.
+        self.__dict__.update({"warnings": [], "cuts": []} | state)
 
 
 @dataclass(frozen=True)
