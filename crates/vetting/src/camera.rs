@@ -31,7 +31,7 @@ const MIN_SPAN: f32 = 0.7;
 pub(crate) fn find(levels: &Levels, matches: &[Match], simd: Simd) -> Affine {
     let judge = levels.get(1);
     let still = observe(judge, Affine::default(), simd);
-    let mut best = (Affine::default(), still.iter().map(|seen| seen.fit.cost.sqrt()).sum::<f32>());
+    let mut best = (Affine::default(), still.iter().map(Seen::misfit).sum::<f32>());
     let worst = quantile(&mut still.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.8);
     let aligned = |motion, top: usize| {
         (0..=top).rev().fold(motion, |motion, index| align(levels.get(index), motion, simd))
@@ -47,7 +47,7 @@ pub(crate) fn find(levels: &Levels, matches: &[Match], simd: Simd) -> Affine {
         let noise = quantile(&mut moved.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.1);
         for (seen, still) in moved.iter().zip(&still) {
             falls.extend((still.fit.cost >= worst).then(|| seen.fit.cost / (still.fit.cost + 1e-6)));
-            misfit += if seen.fit.cost.is_finite() { seen.fit.cost } else { still.fit.cost }.sqrt();
+            misfit += if seen.fit.cost.is_finite() { seen } else { still }.misfit();
             if 2.0 * seen.fit.cost + noise < still.fit.cost {
                 places.iter_mut().zip(seen.centre).for_each(|(places, at)| places.push(at));
             }
@@ -66,7 +66,15 @@ pub(crate) fn find(levels: &Levels, matches: &[Match], simd: Simd) -> Affine {
 struct Seen {
     centre: [f32; 2],
     tensor: [f32; 3],
+    texture: f32,
     fit: Fit,
+}
+
+impl Seen {
+    /// What interpolation can cost is allowed for, or a look-alike at a whole pixel would beat the truth.
+    fn misfit(&self) -> f32 {
+        self.fit.cost.max(0.02 * self.texture).sqrt()
+    }
 }
 
 fn observe(pair: LevelPair<'_>, motion: Affine, simd: Simd) -> Vec<Seen> {
@@ -77,7 +85,7 @@ fn observe(pair: LevelPair<'_>, motion: Affine, simd: Simd) -> Vec<Seen> {
         for column in (0..columns).step_by(step) {
             let patch = Patch::new(simd, pair, column, row);
             let centre = patch.centre();
-            seen.push(Seen { centre, tensor: patch.tensor, fit: patch.fit(motion.at(centre)) });
+            seen.push(Seen { centre, tensor: patch.tensor, texture: patch.texture, fit: patch.fit(motion.at(centre)) });
         }
     });
     seen
@@ -90,7 +98,7 @@ fn align(pair: LevelPair<'_>, mut motion: Affine, simd: Simd) -> Affine {
         seen.retain(|seen| seen.fit.cost.is_finite());
         let usual = quantile(&mut seen.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.5) + 0.05;
         let mut equations = Equations::default();
-        for Seen { centre, tensor, fit } in &seen {
+        for Seen { centre, tensor, fit, .. } in &seen {
             equations.add(
                 *centre,
                 *tensor,
