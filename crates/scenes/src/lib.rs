@@ -25,8 +25,10 @@ mod particles;
 mod random;
 mod scene;
 mod shape;
+mod studio;
 mod texture;
 
 pub use footage::Footage;
 pub use particles::Particles;
 pub use scene::Scene;
+pub use studio::{Studio, Take};
