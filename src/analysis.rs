@@ -25,7 +25,7 @@ impl Analysis {
         self.occlusion.view()
     }
 
-    /// From 0 to 1 for each pixel of the first frame; higher is surer. It ranks pixels and is no probability.
+    /// For each pixel of the first frame, the chance that its vector is within 1 px.
     pub fn confidence(&self) -> View<'_, f32> {
         self.confidence.view()
     }

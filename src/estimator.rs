@@ -2,7 +2,8 @@ use pgmflow_core::limits::MAX_MATCHES;
 use pgmflow_core::{FlowField, FrameView, Match, Simd};
 
 use crate::stages::{
-    EdgeStage, FeatureStage, InterpolationStage, MatchingStage, RecoveryStage, RefinementStage, VettingStage,
+    EdgeStage, FeatureStage, InterpolationStage, MatchingStage, RecoveryStage, RefinementStage, RepairStage,
+    VettingStage,
 };
 use crate::steps::Steps;
 use crate::{Analysis, Config, Error, Preset, Timings, pipeline};
@@ -32,7 +33,7 @@ impl Estimator {
     /// Chooses the instruction set of the stages that have not been replaced.
     #[must_use]
     pub fn with_simd(mut self, simd: Simd) -> Self {
-        self.steps.stages.set_simd(simd);
+        self.steps.set_simd(simd);
         self
     }
 
@@ -76,6 +77,13 @@ impl Estimator {
     #[must_use]
     pub fn with_refinement(mut self, stage: impl RefinementStage + 'static) -> Self {
         self.steps.stages.refinement.replace(Box::new(stage));
+        self
+    }
+
+    /// Replaces the repair of the refined flow. It then runs after any refinement stage.
+    #[must_use]
+    pub fn with_repair(mut self, stage: impl RepairStage + 'static) -> Self {
+        self.steps.stages.repair.replace(Box::new(stage));
         self
     }
 
@@ -126,17 +134,17 @@ impl Estimator {
         second: FrameView<'_>,
         flow: &mut FlowField,
     ) -> Result<(), Error> {
-        self.steps.run([first, second], |steps| pipeline::estimate(steps, flow))
+        self.steps.run([first, second], false, |steps| pipeline::estimate(steps, flow))
     }
 
     /// Flow in both directions with occlusion and confidence, in a little over twice the time.
     pub fn analyze(&mut self, first: FrameView<'_>, second: FrameView<'_>) -> Result<Analysis, Error> {
-        self.steps.run([first, second], pipeline::analyze)
+        self.steps.run([first, second], true, pipeline::analyze)
     }
 
     /// The sparse matches alone.
     pub fn find_matches(&mut self, first: FrameView<'_>, second: FrameView<'_>) -> Result<Vec<Match>, Error> {
-        self.steps.run([first, second], pipeline::find_matches)
+        self.steps.run([first, second], false, pipeline::find_matches)
     }
 
     /// Interpolates and refines matches that were found elsewhere. Those that are not
@@ -150,7 +158,7 @@ impl Estimator {
         if matches.len() > MAX_MATCHES {
             return Err(Error::TooManyMatches { count: matches.len() });
         }
-        self.steps.run([first, second], |steps| pipeline::estimate_from(steps, matches))
+        self.steps.run([first, second], false, |steps| pipeline::estimate_from(steps, matches))
     }
 }
 

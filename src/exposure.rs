@@ -17,16 +17,20 @@ const NOTICEABLE: f32 = 0.03;
 #[derive(Debug, Default)]
 pub(crate) struct Equalizer {
     second: Plane<u8>,
-    is_needed: bool,
+    curve: Option<[u8; 256]>,
 }
 
 impl Equalizer {
-    pub(crate) fn measure(&mut self, Pair { first, second, .. }: Pair<'_>, matches: &[Match], simd: Simd) {
+    pub(crate) fn measure(&mut self, pair: Pair<'_>, matches: &[Match], simd: Simd) {
+        self.curve = tone_curve(pair.first, pair.second, matches);
+        self.carry_over(pair, simd);
+    }
+
+    /// To the measured pair at another size.
+    pub(crate) fn carry_over(&mut self, Pair { second, .. }: Pair<'_>, simd: Simd) {
         // Sized on every pair, so that the first change of exposure in a clip allocates nothing.
         self.second.reshape(second.width(), second.height(), second.channels());
-        let curve = tone_curve(first, second, matches);
-        self.is_needed = curve.is_some();
-        let Some(curve) = curve else { return };
+        let Some(curve) = self.curve else { return };
         for_each_row(simd, self.second.as_mut_slice(), second.width() * second.channels(), |y, out| {
             out.iter_mut().zip(second.row(y)).for_each(|(out, &value)| *out = curve[usize::from(value)]);
         });
@@ -34,7 +38,7 @@ impl Equalizer {
 
     /// The pair that was last measured, with equal exposures.
     pub(crate) fn applied<'a>(&'a self, pair: Pair<'a>) -> Pair<'a> {
-        if self.is_needed { Pair { second: self.second.view(), ..pair } } else { pair }
+        if self.curve.is_some() { Pair { second: self.second.view(), ..pair } } else { pair }
     }
 }
 
@@ -48,13 +52,15 @@ fn tone_curve(first: View<'_, u8>, second: View<'_, u8>, matches: &[Match]) -> O
             let (x, y) = nearest_pixel(point(found), image.size());
             image.pixel(x, y).iter().for_each(|&value| counts[usize::from(value)] += 1);
         }
-        let sorted: Vec<f32> = (0..=u8::MAX)
-            .zip(counts)
-            .flat_map(|(value, count)| std::iter::repeat_n(f32::from(value), count))
-            .collect();
-        let share = sorted.len() / KNOTS;
-        std::array::from_fn::<f32, KNOTS, _>(|knot| {
-            sorted[knot * share..][..share].iter().sum::<f32>() / share as f32
+        let (share, mut value) = (counts.iter().sum::<usize>() / KNOTS, 0);
+        std::array::from_fn::<f32, KNOTS, _>(|_| {
+            let (mut sum, mut missing) = (0, share);
+            while missing > 0 {
+                let taken = counts[value].min(missing);
+                (sum, missing, counts[value]) = (sum + taken * value, missing - taken, counts[value] - taken);
+                value += usize::from(missing > 0);
+            }
+            sum as f32 / share as f32
         })
     };
     let (wanted, found) = (knots(first, Match::first), knots(second, Match::second));

@@ -6,12 +6,15 @@ use crate::steps::Steps;
 use crate::{Analysis, Error};
 
 pub(crate) fn estimate(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
-    steps.match_frames()?;
-    steps.vet()?;
-    steps.detect_edges()?;
-    rematch(steps, flow)?;
-    densify(steps, flow)?;
-    steps.detect_cut(flow)
+    let work = |steps: &mut Steps, flow: &mut FlowField| {
+        steps.match_frames()?;
+        steps.vet()?;
+        steps.detect_edges()?;
+        rematch(steps, flow)?;
+        densify(steps, flow)?;
+        steps.detect_cut(flow)
+    };
+    steps.enlarged(flow, work, polish)
 }
 
 /// The one loop: each round interpolates a dense `guess`, and matches again with its help.
@@ -26,10 +29,22 @@ fn rematch(steps: &mut Steps, guess: &mut FlowField) -> Result<(), Error> {
 
 fn densify(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
     steps.interpolate(flow)?;
-    steps.refine(flow)?;
-    steps.recover(flow)?;
-    steps.restore_gaps(flow);
-    Ok(())
+    steps.equalize();
+    steps.sparing_gaps(flow, |steps, flow| {
+        steps.refine(flow)?;
+        steps.repair(flow)?;
+        steps.fuse(flow, estimate)?;
+        steps.recover(flow)?;
+        steps.sharpen(flow)
+    })
+}
+
+/// Adds what a larger size shows to flow that was found at a smaller one.
+fn polish(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
+    steps.sparing_gaps(flow, |steps, flow| {
+        steps.refine(flow)?;
+        if steps.is_at_finest() { steps.recover(flow) } else { Ok(()) }
+    })
 }
 
 pub(crate) fn analyze(steps: &mut Steps) -> Result<Analysis, Error> {
@@ -47,6 +62,7 @@ pub(crate) fn find_matches(steps: &mut Steps) -> Result<Vec<Match>, Error> {
         steps.detect_edges()?;
         rematch(steps, &mut FlowField::default())?;
     }
+    steps.enlarge_matches();
     Ok(steps.matches.clone())
 }
 
@@ -54,6 +70,6 @@ pub(crate) fn estimate_from(steps: &mut Steps, matches: &[Match]) -> Result<Flow
     let mut flow = FlowField::default();
     steps.take_matches(matches)?;
     steps.detect_edges()?;
-    densify(steps, &mut flow)?;
+    steps.enlarged(&mut flow, densify, polish)?;
     Ok(flow)
 }

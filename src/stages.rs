@@ -8,9 +8,12 @@
 //! | [`EdgeStage`] | the first frame | edge strength | [`with_edges`](crate::Estimator::with_edges) |
 //! | [`InterpolationStage`] | edges and matches | dense flow | [`with_interpolation`](crate::Estimator::with_interpolation) |
 //! | [`RefinementStage`] | both frames and the flow | better flow | [`with_refinement`](crate::Estimator::with_refinement) |
+//! | [`RepairStage`] | both frames, the matches and the flow | flow with fewer wrong parts | [`with_repair`](crate::Estimator::with_repair) |
 //! | [`RecoveryStage`] | both frames and the flow | flow with the things that it had lost | [`with_recovery`](crate::Estimator::with_recovery) |
 //!
-//! Stages see frames as bytes, both grey or both RGB. Each writes to a buffer that the estimator keeps
+//! Stages see frames as bytes, both grey or both RGB, and halved if the config has `intake.half_size`, as that of
+//! [`Preset::Instant`](crate::Preset::Instant) does. Frames past `intake.large_pixels` are reduced too, but only while
+//! no stage other than the features is replaced. Each stage writes to a buffer that the estimator keeps
 //! between pairs, so `reshape` allocates only once. A stage's result must depend on its arguments
 //! alone: the estimator skips work on a frame that it has just seen. The built-in stages are in
 //! [`builtin`](crate::builtin).
@@ -197,10 +200,22 @@ pub trait RefinementStage: Send {
     /// Changes `flow` in place. The second frame has been brought to the exposure of the first.
     fn refine(&mut self, pair: Pair<'_>, flow: &mut FlowField) -> Result<(), StageError>;
 
-    /// Whether the built-in recovery follows. If not, this stage has the last word, unless the estimator was
-    /// given a [`RecoveryStage`]. A wrapper passes it on.
+    /// Whether the built-in repair, fusion and recovery follow. If not, this stage has the last word, unless the estimator
+    /// was given a [`RepairStage`] or a [`RecoveryStage`]. A wrapper passes it on.
     fn wants_recovery(&self) -> bool {
         false
+    }
+}
+
+/// Replaces the parts of refined flow that are wrong.
+pub trait RepairStage: Send {
+    /// Changes `flow` in place. It was made from `matches`, of which there may be none. The second frame has been
+    /// brought to the exposure of the first.
+    fn repair(&mut self, pair: Pair<'_>, matches: &[Match], flow: &mut FlowField) -> Result<(), StageError>;
+
+    /// Changes `flow` once more, after the recovery. A wrapper passes it on.
+    fn sharpen(&mut self, _pair: Pair<'_>, _flow: &mut FlowField) -> Result<(), StageError> {
+        Ok(())
     }
 }
 

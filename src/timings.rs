@@ -16,7 +16,7 @@ impl Timings {
     }
 
     /// The name and time of each stage that ran, in order: `intake`, `features`, `matching`, `vetting`,
-    /// `edges`, `interpolation`, `refinement`, `recovery` and `occlusion`.
+    /// `edges`, `interpolation`, `refinement`, `repair`, `fusion`, `recovery` and `occlusion`.
     pub fn stages(&self) -> impl Iterator<Item = (&'static str, Duration)> + '_ {
         self.stages.iter().copied()
     }

@@ -1,6 +1,7 @@
 //! The built-in stages as values, to be called or wrapped.
 //!
-//! Each is made from a [`Config`](crate::Config). Handing it to an estimator of that config changes nothing.
+//! Each is made from a [`Config`](crate::Config). Handing it to an estimator of that config changes nothing, except
+//! that [large frames](crate::stages) then keep their size.
 //!
 //! ```
 //! use pgmflow::builtin::Interpolation;
@@ -36,6 +37,7 @@ mod interpolation;
 mod matching;
 mod recovery;
 mod refinement;
+mod repair;
 mod vetting;
 
 pub use edges::Edges;
@@ -44,4 +46,5 @@ pub use interpolation::Interpolation;
 pub use matching::Matching;
 pub use recovery::Recovery;
 pub use refinement::Refinement;
+pub use repair::Repair;
 pub use vetting::Vetting;

@@ -6,22 +6,30 @@ use crate::stages::{Pair, StageError, VettingStage};
 
 /// The built-in vetting of matches against the camera's motion and a local estimate.
 #[derive(Debug)]
-pub struct Vetting(Vetter);
+pub struct Vetting {
+    vetter: Vetter,
+    is_enabled: bool,
+}
 
 impl Vetting {
     /// Takes the config's `vetting` table.
     pub fn new(config: &Config) -> Self {
-        Self(Vetter::new(config.settings().vetting).expect(CHECKED))
+        let params = config.settings().vetting;
+        Self { vetter: Vetter::new(params).expect(CHECKED), is_enabled: params.enabled }
+    }
+
+    pub(crate) fn is_enabled(&self) -> bool {
+        self.is_enabled
     }
 
     /// Chooses the instruction set. The result is the same on all.
     pub fn set_simd(&mut self, simd: Simd) {
-        self.0.set_simd(simd);
+        self.vetter.set_simd(simd);
     }
 }
 
 impl VettingStage for Vetting {
     fn vet(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError> {
-        Ok(self.0.vet(pair.first(), pair.second(), matches)?)
+        Ok(self.vetter.vet(pair.first(), pair.second(), matches)?)
     }
 }

@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 pub use error::ConfigError;
 use error::VERSION;
 pub use names::{Preset, Tuning};
-pub(crate) use settings::Method;
 use settings::Settings;
+pub(crate) use settings::{IntakeSettings, Method};
 
 /// Why a stage can be made from any [`Config`].
 pub(crate) const CHECKED: &str = "a `Config` is checked when it is made";
@@ -85,6 +85,17 @@ impl Config {
     /// All parameters as a TOML document.
     pub fn to_toml(&self) -> String {
         overlay::to_text(&self.0)
+    }
+
+    /// The configs that give this one a second opinion. They ask for none themselves, and leave the search for lost
+    /// things to this one: its mender would wear those down again.
+    pub(crate) fn rivals(&self) -> impl Iterator<Item = Self> {
+        self.0.fusion.presets().expect(CHECKED).into_iter().map(|preset| {
+            let mut rival = Self::new(preset).with_seed(self.seed());
+            rival.0.fusion.rivals.clear();
+            rival.0.recovery.enabled = false;
+            rival
+        })
     }
 
     pub(crate) fn settings(&self) -> &Settings {

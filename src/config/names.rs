@@ -6,7 +6,7 @@ use super::error::ConfigError;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Preset {
-    /// The quickest.
+    /// The quickest at full size.
     Fast,
     /// The default.
     #[default]
@@ -25,6 +25,8 @@ pub enum Preset {
     PgmC3,
     /// [`PgmG`](Self::PgmG) with random search at full size only on the 3 px grid.
     PgmG3,
+    /// The quickest. It works at half size, and loses small things.
+    Instant,
 }
 
 /// EpicFlow's published settings for a benchmark.
@@ -82,6 +84,7 @@ named!(
     PgmCd = "pgm-cd",
     PgmGd = "pgm-gd",
     PgmC3 = "pgm-c3",
-    PgmG3 = "pgm-g3"
+    PgmG3 = "pgm-g3",
+    Instant = "instant"
 );
 named!(Tuning, "tuning", Sintel = "sintel", Kitti = "kitti", Middlebury = "middlebury");

@@ -12,6 +12,7 @@ use super::settings::Settings;
 const PGM_C: &str = include_str!("presets/pgm-c.toml");
 const BALANCED: &str = include_str!("presets/balanced.toml");
 const FAST: &str = include_str!("presets/fast.toml");
+const INSTANT: &str = include_str!("presets/instant.toml");
 const BEST: &str = include_str!("presets/best.toml");
 const GREY: &str = "features = { forward_spaces = ['grey'], backward_spaces = ['grey'] }";
 const SIGNS: &str = "features.gradients.encoding = 'sign'";
@@ -19,7 +20,7 @@ const RANDOM_ON_GRID: &str = "matching.finest.search.random_grid = 3";
 
 fn matcher(preset: Preset) -> (FeatureParams, Schedule) {
     match preset {
-        Preset::Fast => (FeatureParams::grey(), Schedule::fast()),
+        Preset::Instant | Preset::Fast => (FeatureParams::grey(), Schedule::fast()),
         Preset::Balanced => (FeatureParams::grey(), Schedule::balanced()),
         Preset::Best => (FeatureParams::grey(), Schedule::best()),
         _ => (FeatureParams::paper(), Schedule::paper()),
@@ -28,6 +29,7 @@ fn matcher(preset: Preset) -> (FeatureParams, Schedule) {
 
 fn changes_to_pgm_c(preset: Preset) -> &'static [&'static str] {
     match preset {
+        Preset::Instant => &[BALANCED, FAST, INSTANT],
         Preset::Fast => &[BALANCED, FAST],
         Preset::Balanced => &[BALANCED],
         Preset::Best => &[BALANCED, BEST],

@@ -1,8 +1,9 @@
 //! The tables of a config: one for each stage.
 
 use pgmflow_core::ParameterError;
-use pgmflow_core::support::check_rule;
+use pgmflow_core::support::{check_range, check_rule};
 use pgmflow_epic_interp::{EdgeDetector, EdgeParams, Epic, EpicParams, Piecewise, PiecewiseParams};
+use pgmflow_learned::{RepairParams, Repairer};
 use pgmflow_matching::{FeatureParams, Matcher, Schedule, SettingsError};
 use pgmflow_recovery::{Recoverer, RecoveryParams};
 use pgmflow_variational::{Variational, VariationalParams};
@@ -10,6 +11,7 @@ use pgmflow_vetting::{Vetter, VettingParams};
 use serde::{Deserialize, Serialize};
 
 use super::error::ConfigError;
+use super::names::Preset;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Settings {
@@ -25,6 +27,8 @@ pub(crate) struct Settings {
     pub(crate) edges: EdgeParams,
     pub(crate) interpolation: InterpolationSettings,
     pub(crate) refinement: VariationalParams,
+    pub(crate) repair: RepairParams,
+    pub(crate) fusion: FusionSettings,
     pub(crate) recovery: RecoveryParams,
 }
 
@@ -32,6 +36,23 @@ pub(crate) struct Settings {
 pub(crate) struct IntakeSettings {
     /// Samples of these values are missing.
     pub(crate) nodata: Vec<f32>,
+    /// Whether the stages work on halved frames.
+    pub(crate) half_size: bool,
+    /// The flow of a larger frame starts at a reduced size; 0 for never.
+    pub(crate) large_pixels: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct FusionSettings {
+    /// The names of the presets that give a second opinion.
+    pub(super) rivals: Vec<String>,
+}
+
+impl FusionSettings {
+    pub(super) fn presets(&self) -> Result<Vec<Preset>, ConfigError> {
+        check_range("the number of rivals", self.rivals.len(), 0..=8).map_err(in_table("fusion"))?;
+        self.rivals.iter().map(|name| name.parse()).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,6 +82,8 @@ impl Settings {
         Epic::new(self.interpolation.epic).map_err(in_table("interpolation.epic"))?;
         Piecewise::new(self.interpolation.piecewise).map_err(in_table("interpolation.piecewise"))?;
         Variational::new(self.refinement).map_err(in_table("refinement"))?;
+        Repairer::new(self.repair.clone()).map_err(in_table("repair"))?;
+        self.fusion.presets()?;
         Recoverer::new(self.recovery).map_err(in_table("recovery"))?;
         Ok(())
     }

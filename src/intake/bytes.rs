@@ -22,6 +22,19 @@ pub(super) fn is_grey(frame: &FrameView<'_>) -> bool {
     }
 }
 
+/// The frame's own samples, if [`convert`] would only copy them.
+pub(super) fn as_they_are(frame: FrameView<'_>, grey: bool) -> Option<View<'_, u8>> {
+    let fits = if grey {
+        frame.channels() == 1
+    } else {
+        frame.channels() == 3 && frame.order() == ChannelOrder::Rgb
+    };
+    match frame.samples() {
+        Samples::U8(view) if fits => Some(view),
+        _ => None,
+    }
+}
+
 pub(super) fn convert(frame: FrameView<'_>, tone: Tone, grey: bool, simd: Simd, out: &mut Plane<u8>) {
     let ((width, height), channels) = (frame.size(), frame.channels());
     let reversed = frame.order() == ChannelOrder::Bgr;

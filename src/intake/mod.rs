@@ -6,66 +6,112 @@ mod gaps;
 mod inpaint;
 mod missing;
 mod sample;
+mod scale;
 mod tone;
 
+use pgmflow_core::support::halve;
 use pgmflow_core::{FlowField, FrameView, Match, Plane, Simd};
 
+use crate::config::IntakeSettings;
 use crate::error::{Error, WhichFrame};
 use crate::stages::Pair;
 use gaps::Gaps;
 pub use missing::with_fills_as_nan;
+use scale::Scale;
+pub(crate) use scale::{halved_edges, moved};
 use tone::Tone;
 
 /// A frame as grey or RGB bytes.
 #[derive(Debug, Default)]
 pub(crate) struct Loaded {
     image: Plane<u8>,
+    /// Each is half the size of the one before.
+    halves: Vec<Plane<u8>>,
     pub(crate) gaps: Gaps,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Intake {
     pub(crate) frames: [Loaded; 2],
+    /// At first the coarsest.
+    pub(crate) scale: Scale,
+    pub(crate) finest: Scale,
+    pub(crate) whole_size: (usize, usize),
 }
 
 impl Intake {
+    /// The frames as the stages see them.
     pub(crate) fn pair(&self, seed: u64) -> Pair<'_> {
+        let Some(index) = self.scale.halvings.checked_sub(1) else { return self.whole_pair(seed) };
+        let [first, second] = self.frames.each_ref().map(|loaded| loaded.halves[index].view());
+        Pair { first, second, seed }
+    }
+
+    /// If no stage works at this size, only when `load` was told to keep them.
+    pub(crate) fn whole_pair(&self, seed: u64) -> Pair<'_> {
         Pair { first: self.frames[0].image.view(), second: self.frames[1].image.view(), seed }
     }
 
+    /// The size at which the stages work.
     pub(crate) fn size(&self) -> (usize, usize) {
-        self.frames[0].image.size()
+        self.scale.size(self.whole_size)
     }
 
     /// Samples of a `nodata` value are missing, beside those that are recognised.
-    pub(crate) fn load(&mut self, pair: [FrameView<'_>; 2], nodata: &[f32], simd: Simd) -> Result<(), Error> {
+    pub(crate) fn load(
+        &mut self,
+        pair: [FrameView<'_>; 2],
+        settings: &IntakeSettings,
+        keeps_whole: bool,
+        simd: Simd,
+    ) -> Result<(), Error> {
         if pair[0].size() != pair[1].size() {
             return Err(Error::SizeMismatch { first: pair[0].size(), second: pair[1].size() });
         }
         for ((loaded, frame), which) in
             self.frames.iter_mut().zip(pair).zip([WhichFrame::First, WhichFrame::Second])
         {
-            loaded.gaps.find(frame, which, nodata, simd)?;
+            loaded.gaps.find(frame, which, &settings.nodata, simd)?;
         }
         let tones = Tone::of_pair(pair, self.frames.each_ref().map(|loaded| &loaded.gaps));
         let grey = pair.iter().any(|frame| frame.channels() < 3) || pair.iter().any(bytes::is_grey);
-        for ((Loaded { image, gaps }, frame), tone) in self.frames.iter_mut().zip(pair).zip(tones) {
-            bytes::convert(frame, tone, grey, simd, image);
-            if gaps.any() {
-                inpaint::inpaint(image, gaps);
+        self.whole_size = pair[0].size();
+        self.finest = Scale::finest(settings.half_size, self.whole_size);
+        self.scale = self.finest.coarsest(settings.large_pixels, self.whole_size);
+        for ((Loaded { image, halves, gaps }, frame), tone) in self.frames.iter_mut().zip(pair).zip(tones) {
+            let is_spared = self.finest.halvings > 0 && !keeps_whole && !gaps.any();
+            let mut larger = bytes::as_they_are(frame, grey).filter(|_| is_spared).unwrap_or_else(|| {
+                bytes::convert(frame, tone, grey, simd, image);
+                if gaps.any() {
+                    inpaint::inpaint(image, gaps);
+                }
+                image.view()
+            });
+            halves.resize_with(self.scale.halvings, Plane::default);
+            for half in halves {
+                halve(larger, half, simd);
+                larger = half.view();
             }
         }
         Ok(())
     }
 
-    /// Keeps the matches that lie in the frames and clear of their gaps.
+    /// Keeps the matches of the stages that lie in the frames and clear of their gaps.
     pub(crate) fn keep_usable(&self, matches: &mut Vec<Match>) {
-        let ((width, height), [first, second]) = (self.size(), &self.frames);
-        matches.retain(|found| {
-            found.is_inside(width, height)
-                && !first.gaps.spoil(found.first())
-                && !second.gaps.spoil(found.second())
-        });
+        let ((width, height), [first, second]) = (self.whole_size, &self.frames);
+        if self.scale.halvings > 0 {
+            // Rounded as on a way out and in again, so that matching and then interpolating is estimating.
+            let rounded = |point| self.scale.to_stages(self.scale.to_frame(point));
+            matches.iter_mut().for_each(|found| *found = moved(*found, rounded));
+        }
+        // The rim of the whole frame: half of an odd size ends in half a pixel.
+        let [right, bottom] = self.scale.to_stages([width as f32 - 0.5, height as f32 - 0.5]);
+        let is_inside = |[x, y]: [f32; 2]| (x >= -0.5) & (x <= right) & (y >= -0.5) & (y <= bottom);
+        matches.retain(|found| is_inside(found.first()) & is_inside(found.second()));
+        if first.gaps.any() || second.gaps.any() {
+            let spoil = |frame: &Loaded, point| frame.gaps.spoil(self.scale.to_frame(point));
+            matches.retain(|found| !spoil(first, found.first()) && !spoil(second, found.second()));
+        }
     }
 
     /// Lists the vectors that start or end in a gap, with their indices. The frames say nothing about them.
@@ -74,7 +120,9 @@ impl Intake {
         blind.clear();
         for y in (0..flow.height()).filter(|_| first.any() || second.any()) {
             for (x, &[u, v]) in flow.row(y).iter().enumerate() {
-                if first.at(x, y) || second.holds([x as f32 + u, y as f32 + v]) {
+                let [from, to] = [[x as f32, y as f32], [x as f32 + u, y as f32 + v]]
+                    .map(|point| self.scale.to_frame(point));
+                if first.holds(from) || second.holds(to) {
                     blind.push(((y * flow.width() + x) as u32, [u, v]));
                 }
             }

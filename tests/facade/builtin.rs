@@ -1,4 +1,4 @@
-use pgmflow::builtin::{Edges, Features, Interpolation, Matching, Recovery, Refinement, Vetting};
+use pgmflow::builtin::{Edges, Features, Interpolation, Matching, Recovery, Refinement, Repair, Vetting};
 use pgmflow::stages::{EdgeStage, InterpolationStage, MatchingStage, Pair, RefinementStage, StageError};
 use pgmflow::{Config, Estimator, FlowField, Match, Plane, Preset};
 use pgmflow_scenes::Scene;
@@ -15,6 +15,7 @@ fn a_built_in_stage_that_is_passed_back_changes_no_byte() {
             plain().with_features(Features::new(&config)),
             plain().with_matching(Matching::new(&config)),
             plain().with_vetting(Vetting::new(&config)),
+            plain().with_repair(Repair::new(&config)),
             plain().with_recovery(Recovery::new(&config)),
             plain().with_edges(Edges::new(&config)),
             plain().with_interpolation(Interpolation::new(&config)),

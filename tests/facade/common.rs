@@ -1,6 +1,9 @@
 use pgmflow::{Estimator, FlowField, FrameView, Plane, Preset, Sample, metrics};
 use pgmflow_scenes::Scene;
 
+pub const PLAIN_STAGES: &str =
+    "vetting.enabled = false\nrepair.enabled = false\nfusion.rivals = []\nrecovery.enabled = false";
+
 pub fn frame<T: Sample>(plane: &Plane<T>) -> FrameView<'_> {
     FrameView::from_view(plane.view()).unwrap()
 }

@@ -1,7 +1,7 @@
 use pgmflow::{Config, ConfigError, Estimator, FlowField, Preset, Tuning};
 use pgmflow_scenes::Scene;
 
-use crate::common::{frame, pair};
+use crate::common::{PLAIN_STAGES, frame, pair};
 
 fn message(toml: &str) -> String {
     Config::default().with_toml(toml).unwrap_err().to_string()
@@ -25,17 +25,22 @@ fn a_stored_config_of_version_1_opens_whole() {
             None => assert_eq!(loaded, stored),
         }
     }
-    let text = include_str!("../samples/config-v1.toml");
-    let loaded = Config::new(Preset::PgmC).with_toml(text).unwrap().to_toml();
-    let mut stored: toml::Table = text.parse().unwrap();
-    stored.remove("version");
-    let opened = Config::default().with_toml(text).unwrap();
-    assert_eq!(
-        opened,
-        opened.clone().with_toml("vetting.enabled = false\nrecovery.enabled = false").unwrap()
-    );
+    let samples = [
+        (include_str!("../samples/config-v1.toml"), PLAIN_STAGES),
+        (include_str!("../samples/config-v1-vetting.toml"), "repair.enabled = false\nfusion.rivals = []"),
+    ];
+    for (text, later_stages) in samples {
+        let loaded = Config::new(Preset::PgmC).with_toml(text).unwrap().to_toml();
+        let mut stored: toml::Table = text.parse().unwrap();
+        stored.remove("version");
+        assert_holds(&toml::from_str(&loaded).unwrap(), &stored.into());
+        let opened = Config::new(Preset::Instant).with_toml(text).unwrap();
+        let unscaled = "intake = { half_size = false, large_pixels = 0 }\nedges.half_size = false";
+        assert_eq!(opened, opened.clone().with_toml(later_stages).unwrap().with_toml(unscaled).unwrap());
+        let opened = Config::default().with_toml(text).unwrap();
+        assert_eq!(opened, opened.clone().with_toml(later_stages).unwrap());
+    }
     assert_eq!(Config::default().with_toml("version = 1").unwrap(), Config::default());
-    assert_holds(&toml::from_str(&loaded).unwrap(), &stored.into());
     assert!(matches!(
         Config::default().with_toml("version = 99"),
         Err(ConfigError::Version { found: 99, .. })

@@ -3,14 +3,14 @@
 use pgmflow::{Config, Estimator, Plane, Preset};
 use pgmflow_scenes::{Footage, Scene};
 
-use crate::common::{aee, frame, pair};
+use crate::common::{PLAIN_STAGES, aee, frame, pair};
 
 fn error(config: Config, scene: &Scene, [first, second]: &[Plane<u8>; 2]) -> f64 {
     aee(&Estimator::from_config(config).estimate(frame(first), frame(second)).unwrap(), &scene.subject(0))
 }
 
 #[test]
-fn every_kind_is_right_and_owes_that_to_vetting_or_recovery() {
+fn every_kind_is_right_and_owes_that_to_the_added_stages() {
     let mut failures = Vec::new();
     for &kind in Footage::ALL {
         let limit = match kind {
@@ -24,8 +24,7 @@ fn every_kind_is_right_and_owes_that_to_vetting_or_recovery() {
         };
         let [fast, balanced, best] =
             [Preset::Fast, Preset::Balanced, Preset::Best].map(|preset| mean(Config::new(preset)));
-        let without =
-            mean(Config::default().with_toml("vetting.enabled = false\nrecovery.enabled = false").unwrap());
+        let without = mean(Config::default().with_toml(PLAIN_STAGES).unwrap());
         let line = format!("{kind:?}: {fast:.2}, {balanced:.2}, {best:.2}; without {without:.2}");
         if fast > 2.0 * limit || balanced.max(best) > limit || without < 1.5 * balanced {
             failures.push(line);

@@ -3,7 +3,8 @@ use pgmflow_scenes::Scene;
 
 use crate::common::{estimate, frame, pair};
 
-const KINDS: [Preset; 5] = [Preset::Fast, Preset::Balanced, Preset::Best, Preset::PgmC, Preset::PgmG3];
+const KINDS: [Preset; 6] =
+    [Preset::Instant, Preset::Fast, Preset::Balanced, Preset::Best, Preset::PgmC, Preset::PgmG3];
 
 #[test]
 fn threads_and_instruction_sets_do_not_change_a_bit() {

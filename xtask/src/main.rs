@@ -1,8 +1,9 @@
-//! `cargo xtask`: the benchmarks, which `docs/benchmarks.md` describes, and the builds for other languages.
+//! `cargo xtask`: the benchmarks, which `docs/benchmarks.md` describes, the training, and the builds for other languages.
 
 mod ablate;
 mod apps;
 mod bench;
+mod calibration;
 mod compare;
 mod data;
 mod download;
@@ -13,8 +14,11 @@ mod peers;
 mod scale;
 mod settings;
 mod ship;
+mod stages;
 mod standings;
 mod submit;
+mod train;
+mod whole;
 
 use std::process::ExitCode;
 
@@ -43,14 +47,24 @@ enum Command {
     BenchTracks(apps::tracks::Args),
     /// Measure the motion of rendered particles, beside OpenPIV
     BenchParticles(apps::particles::Args),
+    /// Set the confidence against the share of vectors that are right
+    BenchConfidence(calibration::Args),
     /// Measure how time and memory grow with threads, pixels, matches and frames
     BenchScale(scale::Args),
+    /// Time each stage, and the share of it that threads cannot split
+    BenchStages(stages::Args),
+    /// Time `pgmflow video` beside its parts, and beside a Python loop over OpenCV
+    BenchVideo(whole::video::Args),
+    /// Time one `pgmflow flow` as a whole process, beside its parts
+    BenchProcess(whole::process::Args),
     /// Show what changed between two reports, and whether it is more than noise
     Compare(compare::Args),
     /// Write the flow of a test set in the layout that its benchmark takes
     Submit(submit::Args),
     /// Run the paper's variants and ablations, and its open choices, against pgm-c
     Ablate(ablate::Args),
+    /// Train the networks on rendered scenes, with PyTorch
+    Train(train::Args),
     /// Lay out the C library with its headers, and files for pkg-config and CMake
     Dist(ship::dist::Args),
     /// Build the npm package and its page, and serve the page
@@ -68,10 +82,15 @@ fn run(command: Command) -> Result<()> {
         Command::BenchRetime(args) => args.run(),
         Command::BenchTracks(args) => args.run(),
         Command::BenchParticles(args) => args.run(),
+        Command::BenchConfidence(args) => args.run(),
         Command::BenchScale(args) => args.run(),
+        Command::BenchStages(args) => args.run(),
+        Command::BenchVideo(args) => args.run(),
+        Command::BenchProcess(args) => args.run(),
         Command::Compare(args) => args.run(),
         Command::Submit(args) => args.run(),
         Command::Ablate(args) => args.run(),
+        Command::Train(args) => args.run(),
         Command::Dist(args) => args.run(),
         Command::Web(args) => args.run(),
     }
@@ -79,7 +98,7 @@ fn run(command: Command) -> Result<()> {
 
 fn main() -> ExitCode {
     let command = Command::parse();
-    if cfg!(debug_assertions) && !matches!(command, Command::Dist(_) | Command::Web(_)) {
+    if cfg!(debug_assertions) && !matches!(command, Command::Train(_) | Command::Dist(_) | Command::Web(_)) {
         output::note("warning: this is a debug build, so its times mean little; use `cargo xtask`");
     }
     match run(command) {

@@ -11,7 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Estimator")]
 pub struct Settings {
-    /// fast, balanced, best, or the paper's pgm-c, pgm-g, pgm-cd, pgm-gd, pgm-c3, pgm-g3
+    /// instant, fast, balanced, best, or the paper's pgm-c, pgm-g, pgm-cd, pgm-gd, pgm-c3, pgm-g3
     #[arg(long, default_value_t)]
     preset: Preset,
     /// EpicFlow's settings for a pgm-* preset: sintel, kitti or middlebury [default: the data set's own]
@@ -23,9 +23,9 @@ pub struct Settings {
     /// The seed of the random search
     #[arg(long)]
     seed: Option<u64>,
-    /// The instruction set: auto, portable, avx2 or avx512
+    /// The instruction set: auto, portable, avx2, avx512 or neon
     #[arg(long, default_value = "auto")]
-    simd: Simd,
+    pub simd: Simd,
     /// [default: all cores]
     #[arg(long)]
     pub threads: Option<NonZeroUsize>,

@@ -204,6 +204,27 @@ fn ablate_and_scale_take_a_folder_of_sets() {
 }
 
 #[test]
+fn stages_and_confidence_are_tabled() {
+    let folder = Folder::new();
+    folder.pair("middlebury/other-data/A/frame#.png", 10, Some("middlebury/other-gt-flow/A/flow10.flo"));
+    let table = folder.succeeds("bench-stages --data . --repeat 1");
+    let [repair, all] = ["repair", "all"].map(|stage| row(&table, &[stage])[1].parse::<f64>().unwrap());
+    assert!(0.0 < repair && repair < all, "{table}");
+
+    let table = folder.succeeds("bench-confidence --data .");
+    let (right, _) = row(&table, &["all"])[5].split_once(' ').unwrap();
+    assert!(right.parse::<f64>().unwrap() > 0.95, "{table}");
+}
+
+#[test]
+fn training_without_python_says_so_and_leaves_nothing() {
+    let folder = Folder::new();
+    folder.fails_with("train --folder run --python ./no-python", "cannot run ./no-python");
+    assert!(!folder.path("run").exists());
+    assert_eq!(folder.run("train --effort 0").code, Some(2));
+}
+
+#[test]
 #[ignore = "installs OpenCV from PyPI"]
 fn every_peer_finds_a_plain_shift() {
     // DeepFlow has no matcher in OpenCV, so the motion must be small for the frame.
@@ -213,7 +234,9 @@ fn every_peer_finds_a_plain_shift() {
         io::write_picture(path, scene.frame(t).view()).unwrap();
     }
     io::write_flow(folder.path("middlebury/other-gt-flow/A/flow10.flo"), &scene.flow(0)).unwrap();
-    let table = folder.succeeds("bench-peers --data . --presets fast --plot plot.svg");
+    let table = folder.succeeds("bench-peers --data . --presets fast --unseen 4 --plot plot.svg");
+    assert_eq!(row(&table, &["error"])[2], "1.00");
+    assert!(row(&table, &["error"])[1].parse::<f64>().unwrap() < 1.0, "{table}");
     assert_eq!(row(&table, &["DIS medium"])[1..3], ["1.00", "1.00"]);
     let plot = fs::read_to_string(folder.path("plot.svg")).unwrap();
     for name in ["pgmflow fast", "DIS medium", "DIS fast", "DIS ultrafast", "Farneback", "DeepFlow", "RLOF"] {

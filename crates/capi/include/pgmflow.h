@@ -132,8 +132,8 @@ PgmflowStatus pgmflow_estimate(struct PgmflowEstimator *estimator,
 // Like `pgmflow_estimate`, with more results, in a little over twice the time. Any buffer may be null.
 //
 // `backward` is the flow from `second` to `first`. `occlusion` takes a byte a pixel: 255 where a pixel
-// of `first` is hidden in `second` or has left it, else 0. `confidence` takes a float a pixel, from 0
-// to 1; higher is surer.
+// of `first` is hidden in `second` or has left it, else 0. `confidence` takes a float a pixel: the
+// chance that its vector is within 1 px.
 //
 // # Safety
 // As for `pgmflow_estimate`.

@@ -82,7 +82,7 @@ pub struct Method {
     threads: Option<usize>,
 
     /// The instruction set
-    #[arg(long, default_value = "auto", value_parser = one_of::<Simd>(["auto", "portable", "avx2", "avx512"]))]
+    #[arg(long, default_value = "auto", value_parser = one_of::<Simd>(["auto", "portable", "avx2", "avx512", "neon"]))]
     simd: Simd,
 }
 

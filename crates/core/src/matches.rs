@@ -48,8 +48,8 @@ impl Match {
     #[inline]
     pub fn is_inside(&self, width: usize, height: usize) -> bool {
         let inside = |[x, y]: [f32; 2]| {
-            (-0.5..=width as f32 - 0.5).contains(&x) && (-0.5..=height as f32 - 0.5).contains(&y)
+            (x >= -0.5) & (x <= width as f32 - 0.5) & (y >= -0.5) & (y <= height as f32 - 0.5)
         };
-        inside(self.first) && inside(self.second)
+        inside(self.first) & inside(self.second)
     }
 }

@@ -1,4 +1,6 @@
-use pgmflow_core::support::{RowFilter, check_grey_or_rgb, check_range, for_each_band, gaussian_taps};
+use pgmflow_core::support::{
+    RowFilter, check_grey_or_rgb, check_range, for_each_band, for_each_row, gaussian_taps, halve,
+};
 use pgmflow_core::{LayoutError, ParameterError, Plane, Simd, View};
 use serde::{Deserialize, Serialize};
 
@@ -23,11 +25,13 @@ pub struct EdgeParams {
     pub chroma: f32,
     /// 0 keeps the strength in step with the gradient, 1 with its square, which mutes texture.
     pub sharpness: f32,
+    /// Whether each block of 2 x 2 pixels gets one strength, which is quicker.
+    pub half_size: bool,
 }
 
 impl Default for EdgeParams {
     fn default() -> Self {
-        Self { sigma: 1.5, gain: 0.11, adaptation: 0.7, chroma: 6.0, sharpness: 1.0 }
+        Self { sigma: 1.5, gain: 0.11, adaptation: 0.7, chroma: 6.0, sharpness: 1.0, half_size: false }
     }
 }
 
@@ -38,6 +42,8 @@ pub struct EdgeDetector {
     simd: Simd,
     block_means: Plane<f32>,
     contrast: Plane<f32>,
+    half_image: Plane<u8>,
+    half_edges: Plane<f32>,
 }
 
 impl EdgeDetector {
@@ -48,7 +54,14 @@ impl EdgeDetector {
         check_range("adaptation", params.adaptation, 0.0..=1.0)?;
         check_range("chroma", params.chroma, 0.0..=100.0)?;
         check_range("sharpness", params.sharpness, 0.0..=1.0)?;
-        Ok(Self { params, simd: Simd::detect(), block_means: Plane::default(), contrast: Plane::default() })
+        Ok(Self {
+            params,
+            simd: Simd::detect(),
+            block_means: Plane::default(),
+            contrast: Plane::default(),
+            half_image: Plane::default(),
+            half_edges: Plane::default(),
+        })
     }
 
     /// Chooses the instruction set. The result is the same on all.
@@ -59,9 +72,35 @@ impl EdgeDetector {
     /// Writes the edge strength, 0 to 1, of each pixel of a grey or RGB image.
     pub fn detect(&mut self, image: View<'_, u8>, edges: &mut Plane<f32>) -> Result<(), LayoutError> {
         check_grey_or_rgb(image)?;
+        if !self.params.half_size {
+            self.strengths(image, BLOCK, edges);
+            return Ok(());
+        }
+        let (mut half, mut strengths) =
+            (std::mem::take(&mut self.half_image), std::mem::take(&mut self.half_edges));
+        halve(image, &mut half, self.simd);
+        self.strengths(half.view(), BLOCK / 2, &mut strengths);
         edges.reshape(image.width(), image.height(), 1);
-        self.gradient_norms(image, edges);
-        self.measure_contrast(edges);
+        for_each_row(
+            self.simd,
+            edges.as_mut_slice(),
+            image.width(),
+            #[inline(always)]
+            |y, out| {
+                let ((pairs, last), row) = (out.as_chunks_mut::<2>(), strengths.row(y / 2));
+                pairs.iter_mut().zip(row).for_each(|(pair, &strength)| *pair = [strength; 2]);
+                last.fill(row[row.len() - 1]);
+            },
+        );
+        (self.half_image, self.half_edges) = (half, strengths);
+        Ok(())
+    }
+
+    /// A block of `image` has this side.
+    fn strengths(&mut self, image: View<'_, u8>, side: usize, edges: &mut Plane<f32>) {
+        edges.reshape(image.width(), image.height(), 1);
+        self.gradient_norms(image, side as f32 / BLOCK as f32, edges);
+        self.measure_contrast(edges, side);
         let (EdgeParams { gain, sharpness, .. }, contrast, width) =
             (self.params, &self.contrast, image.width());
         for_each_band(
@@ -71,7 +110,7 @@ impl EdgeDetector {
             #[inline(always)]
             |top, rows| {
                 for (y, row) in (top..).zip(rows.chunks_exact_mut(width)) {
-                    for (block, &contrast) in row.chunks_mut(BLOCK).zip(contrast.row(y / BLOCK)) {
+                    for (block, &contrast) in row.chunks_mut(side).zip(contrast.row(y / side)) {
                         let scale = 1.0 / contrast;
                         for edge in block {
                             let relative = *edge * scale;
@@ -81,14 +120,13 @@ impl EdgeDetector {
                 }
             },
         );
-        Ok(())
     }
 
-    /// The length of the colour gradient, in grey levels a pixel.
-    fn gradient_norms(&self, image: View<'_, u8>, norms: &mut Plane<f32>) {
+    /// The length of the colour gradient, in grey levels a pixel of a frame that was shrunk by `scale`.
+    fn gradient_norms(&self, image: View<'_, u8>, scale: f32, norms: &mut Plane<f32>) {
         let (width, height, channels) = (image.width(), image.height(), image.channels());
         let (taps, length, chroma) =
-            (gaussian_taps(self.params.sigma), width * channels, self.params.chroma.powi(2));
+            (gaussian_taps(self.params.sigma * scale), width * channels, self.params.chroma.powi(2));
         for_each_band(
             self.simd,
             norms.as_mut_slice(),
@@ -116,9 +154,9 @@ impl EdgeDetector {
                         [&middle[..], &middle[2 * channels..], &above[channels..], &below[channels..]];
                     let out = &mut rows[index * width..][..width];
                     if channels == 1 {
-                        norm_row::<1>(sides, chroma, out)
+                        norm_row::<1>(sides, chroma, scale, out)
                     } else {
-                        norm_row::<3>(sides, chroma, out)
+                        norm_row::<3>(sides, chroma, scale, out)
                     }
                 }
             },
@@ -126,19 +164,19 @@ impl EdgeDetector {
     }
 
     /// The gradient that counts as ordinary in each block.
-    fn measure_contrast(&mut self, norms: &Plane<f32>) {
+    fn measure_contrast(&mut self, norms: &Plane<f32>, side: usize) {
         /// The ordinary gradient of a well-lit scene.
         const USUAL: f32 = 4.0;
         let (width, height) = norms.size();
-        let (columns, rows) = (width.div_ceil(BLOCK), height.div_ceil(BLOCK));
+        let (columns, rows) = (width.div_ceil(side), height.div_ceil(side));
         self.block_means.reshape(columns, rows, 1);
         for row in 0..rows {
             // Every fourth line is sample enough.
-            let lines = (row * BLOCK..height.min((row + 1) * BLOCK)).step_by(4);
+            let lines = (row * side..height.min((row + 1) * side)).step_by(4);
             let means = self.block_means.row_mut(row);
             means.fill(0.0);
             for y in lines.clone() {
-                for (mean, block) in means.iter_mut().zip(norms.row(y).chunks(BLOCK)) {
+                for (mean, block) in means.iter_mut().zip(norms.row(y).chunks(side)) {
                     *mean += block.iter().sum::<f32>() / (block.len() * lines.len()) as f32;
                 }
             }
@@ -157,7 +195,7 @@ impl EdgeDetector {
 
 /// `sides` are the rows shifted left, right, up and down.
 #[inline(always)]
-fn norm_row<const CHANNELS: usize>(sides: [&[f32]; 4], chroma: f32, out: &mut [f32]) {
+fn norm_row<const CHANNELS: usize>(sides: [&[f32]; 4], chroma: f32, scale: f32, out: &mut [f32]) {
     let [left, right, above, below] = sides.map(|side| &side.as_chunks::<CHANNELS>().0[..out.len()]);
     for (x, out) in out.iter_mut().enumerate() {
         let (mut grey, mut all) = (0.0, 0.0);
@@ -171,6 +209,6 @@ fn norm_row<const CHANNELS: usize>(sides: [&[f32]; 4], chroma: f32, out: &mut [f
             grey += sum * sum;
         }
         let (grey, all) = (grey * (1.0 / (CHANNELS * CHANNELS) as f32), all * (1.0 / CHANNELS as f32));
-        *out = 0.5 * (grey + chroma * (all - grey).max(0.0)).sqrt();
+        *out = 0.5 * scale * (grey + chroma * (all - grey).max(0.0)).sqrt();
     }
 }

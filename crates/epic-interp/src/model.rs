@@ -140,8 +140,11 @@ pub(crate) fn fit<S: Simd>(
 
 /// Gives each pixel the flow of its cell's model.
 pub(crate) fn paint(voronoi: &Voronoi, models: &[Model], simd: pgmflow_core::Simd, flow: &mut FlowField) {
-    let (width, height) = voronoi.size();
+    let (width, height) = voronoi.frame_size();
     flow.reshape(width, height);
+    if voronoi.is_halved() {
+        return paint_blocks(voronoi, models, simd, flow);
+    }
     for_each_row(
         simd,
         flow.as_mut_slice(),
@@ -151,6 +154,24 @@ pub(crate) fn paint(voronoi: &Voronoi, models: &[Model], simd: pgmflow_core::Sim
             for ((x, vector), cell) in (0_i32..).zip(row).zip(voronoi.seeds_in_row(y)) {
                 *vector = models[cell].at([x as f32, y as f32]);
             }
+        },
+    );
+}
+
+fn paint_blocks(voronoi: &Voronoi, models: &[Model], simd: pgmflow_core::Simd, flow: &mut FlowField) {
+    let width = flow.width();
+    for_each_row(
+        simd,
+        flow.as_mut_slice(),
+        width,
+        #[inline(always)]
+        |y, row| {
+            let ((pairs, last), down) = (row.as_chunks_mut::<2>(), y as f32);
+            for ((x, pair), cell) in (0_i32..).zip(pairs).zip(voronoi.seeds_in_row(y / 2)) {
+                let ([u, v], [du, dv]) = (models[cell].at([(2 * x) as f32, down]), models[cell].slopes[0]);
+                *pair = [[u, v], [u + du, v + dv]];
+            }
+            last.fill(models[voronoi.seed_at((width - 1, y))].at([(width - 1) as f32, down]));
         },
     );
 }

@@ -15,6 +15,7 @@
 
 mod color_space;
 mod encoding;
+mod small;
 mod sobel;
 
 pub use color_space::ColorSpace;

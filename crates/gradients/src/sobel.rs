@@ -1,7 +1,8 @@
-use pgmflow_core::support::{RowFilter, check_range, check_rule, for_each_band};
+use pgmflow_core::support::{RowFilter, check_grey_or_rgb, check_range, check_rule, for_each_band};
 use pgmflow_core::{LayoutError, ParameterError, Plane, Simd, View};
 use serde::{Deserialize, Serialize};
 
+use crate::small::SmallSobel;
 use crate::{ColorSpace, Encoding};
 
 /// Settings of [`Gradients`].
@@ -64,8 +65,13 @@ impl Gradients {
         space: ColorSpace,
         out: &mut Plane<u8>,
     ) -> Result<(), LayoutError> {
-        space.convert_with(self.simd, image, &mut self.converted)?;
-        let source = self.converted.view();
+        check_grey_or_rgb(image)?;
+        let source = if space == ColorSpace::Rgb || (image.channels() == 1 && space != ColorSpace::Lab) {
+            image
+        } else {
+            space.convert_with(self.simd, image, &mut self.converted)?;
+            self.converted.view()
+        };
         let GradientParams { encoding, gain, dead_zone, .. } = self.params;
         let (smooth, derive) = (&self.smooth, &self.derive);
         let length = source.width() * source.channels();
@@ -76,11 +82,18 @@ impl Gradients {
             2 * length,
             #[inline(always)]
             |top, rows| {
-                let mut filter = RowFilter::default();
+                let (mut filter, mut small) = (RowFilter::default(), SmallSobel::default());
                 let (mut along_x, mut along_y) = (vec![0.0; length], vec![0.0; length]);
                 for (y, out) in (top..).zip(rows.chunks_exact_mut(2 * length)) {
-                    filter.apply(source, y, derive, smooth, &mut along_x);
-                    filter.apply(source, y, smooth, derive, &mut along_y);
+                    match smooth.len() {
+                        3 => small.apply::<1>(source, y, [&mut along_x, &mut along_y]),
+                        5 => small.apply::<2>(source, y, [&mut along_x, &mut along_y]),
+                        7 => small.apply::<3>(source, y, [&mut along_x, &mut along_y]),
+                        _ => {
+                            filter.apply(source, y, derive, smooth, &mut along_x);
+                            filter.apply(source, y, smooth, derive, &mut along_y);
+                        }
+                    }
                     encoding.encode_row(gain, dead_zone, [&along_x, &along_y], out);
                 }
             },
@@ -113,10 +126,11 @@ mod tests {
 
     #[test]
     fn every_instruction_set_gives_the_textbook_sobel_in_each_encoding() {
-        let kernels: [(&[f64], &[f64]); 3] = [
+        let kernels: [(&[f64], &[f64]); 4] = [
             (&[1., 2., 1.], &[-1., 0., 1.]),
             (&[1., 4., 6., 4., 1.], &[-1., -2., 0., 2., 1.]),
             (&[1., 6., 15., 20., 15., 6., 1.], &[-1., -4., -5., 0., 5., 4., 1.]),
+            (&[1., 8., 28., 56., 70., 56., 28., 8., 1.], &[-1., -6., -14., -14., 0., 14., 14., 6., 1.]),
         ];
         // Rows 250 bytes apart, with noise between them too.
         let buffer: Vec<u8> = (0..250 * 19).map(|index| (random_bits(1, index, 0) % 97) as u8).collect();

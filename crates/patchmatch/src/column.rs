@@ -37,7 +37,7 @@ pub(crate) struct Column {
 }
 
 #[inline(always)]
-fn half<S: Simd>(simd: S, values: &[i32; BAND], at: usize) -> i32x16<S> {
+pub(crate) fn half<S: Simd>(simd: S, values: &[i32; BAND], at: usize) -> i32x16<S> {
     i32x16::from_slice(simd, &values[at..at + LANES])
 }
 

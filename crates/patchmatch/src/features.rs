@@ -40,6 +40,12 @@ impl Features {
             let row = image.row(y.saturating_sub(BORDER).min(height - 1));
             let end = margin + row.len();
             out[margin..end].copy_from_slice(row);
+            if let (Some(&first), Some(&last), 2) = (row.first_chunk::<2>(), row.last_chunk::<2>(), channels)
+            {
+                out[..2 * BORDER].as_chunks_mut().0.fill(first);
+                out[end..][..2 * BORDER].as_chunks_mut().0.fill(last);
+                return;
+            }
             for index in 0..margin {
                 out[margin - 1 - index] = out[margin - 1 - index + channels];
                 out[end + index] = out[end + index - channels];

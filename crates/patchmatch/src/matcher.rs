@@ -1,11 +1,12 @@
-use pgmflow_core::support::{check_same_size, nearest_pixel};
+use pgmflow_core::support::{LANES, check_same_size, nearest_pixel, vectorized};
 use pgmflow_core::{Lattice, LayoutError, Match, OffsetField, ParameterError, Plane, Simd};
 use rayon::prelude::*;
 
 use crate::cost::PatchCost;
 use crate::kd_tree::KdTree;
+use crate::minimum::Surroundings;
 use crate::sweep::Sweeps;
-use crate::{Features, SearchParams, hadamard, minimum};
+use crate::{Features, SearchParams, hadamard};
 
 /// Finds and improves an [`OffsetField`] from one feature image to another, reusing its scratch memory.
 #[derive(Debug)]
@@ -106,18 +107,34 @@ impl PatchMatch {
         matches: &mut [Match],
     ) -> Result<(), LayoutError> {
         let cost = PatchCost::new(first, second, &self.params, self.simd)?;
-        let inside = matches
-            .par_iter_mut()
-            .with_min_len(1024)
-            .filter(|found| found.is_inside(first.width, first.height));
-        inside.for_each(|found| {
-            let [from, to] = [found.first(), found.second()].map(|point| nearest_pixel(point, first.size()));
-            let patch = cost.patch(from);
-            let [from, to] = [from, to].map(|(x, y)| [x as i16, y as i16]);
-            let (fraction, weight) =
-                minimum::examine(&patch, [to[0] - from[0], to[1] - from[1]], &self.params, cost.values());
-            *found = Match::new(from.map(f32::from), [0, 1].map(|axis| f32::from(to[axis]) + fraction[axis]))
-                .with_weight(weight * found.weight());
+        let is_inside = |found: &Match| found.is_inside(first.width, first.height);
+        matches.par_chunks_mut(LANES).with_min_len(32).for_each(|matches| {
+            vectorized(
+                self.simd,
+                #[inline(always)]
+                || {
+                    let mut surroundings = Surroundings::default();
+                    for (lane, found) in matches.iter_mut().enumerate().filter(|(_, found)| is_inside(found))
+                    {
+                        let (from, to) = (
+                            nearest_pixel(found.first(), first.size()),
+                            nearest_pixel(found.second(), first.size()),
+                        );
+                        let (patch, from, to) =
+                            (cost.patch(from), [from.0 as i16, from.1 as i16], [to.0 as i16, to.1 as i16]);
+                        surroundings.measure(lane, &patch, [to[0] - from[0], to[1] - from[1]]);
+                        *found =
+                            Match::new(from.map(f32::from), to.map(f32::from)).with_weight(found.weight());
+                    }
+                    let [across, down, weights] = surroundings.examine(&self.params, cost.values());
+                    for (lane, found) in matches.iter_mut().enumerate().filter(|(_, found)| is_inside(found))
+                    {
+                        let [x, y] = found.second();
+                        *found = Match::new(found.first(), [x + across[lane], y + down[lane]])
+                            .with_weight(weights[lane] * found.weight());
+                    }
+                },
+            );
         });
         Ok(())
     }

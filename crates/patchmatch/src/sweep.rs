@@ -1,12 +1,12 @@
 //! The iterations of limited PatchMatch. Bands of rows are scanned in parallel, column by column.
 
-use fearless_simd::{Simd, dispatch};
-use pgmflow_core::support::{level, random_bits};
+use fearless_simd::{Simd, dispatch, i32x16, prelude::*};
+use pgmflow_core::support::{LANES, level, random_bits};
 use pgmflow_core::{Lattice, OffsetField};
 use rayon::prelude::*;
 
 use crate::SearchParams;
-use crate::column::{Column, Offsets, Place, UNSET};
+use crate::column::{Column, Offsets, Place, UNSET, half};
 use crate::cost::PatchCost;
 use crate::row_set::BAND;
 
@@ -134,7 +134,7 @@ impl Scan<'_> {
                 let taken = column.offer(
                     simd,
                     &place,
-                    &previous_in_column(&column.offsets, border[index], downwards),
+                    &previous_in_column(simd, &column.offsets, border[index], downwards),
                     waiting,
                 );
                 waiting = rows & if downwards { taken << 1 } else { taken >> 1 };
@@ -171,14 +171,19 @@ impl Scan<'_> {
 
 /// For each row, the offset of the row that the scan has just left.
 #[inline(always)]
-fn previous_in_column(offsets: &Offsets, border: [i16; 2], downwards: bool) -> Offsets {
-    let mut previous = [[border[0].into(); BAND], [border[1].into(); BAND]];
-    for (previous, offsets) in previous.iter_mut().zip(offsets) {
-        if downwards {
-            previous[1..].copy_from_slice(&offsets[..BAND - 1])
+fn previous_in_column<S: Simd>(simd: S, offsets: &Offsets, border: [i16; 2], downwards: bool) -> Offsets {
+    let mut previous = UNSET;
+    for ((previous, offsets), border) in previous.iter_mut().zip(offsets).zip(border) {
+        // Shifted in registers: a load that straddles two recent stores would wait for both.
+        let (upper, lower) = (half(simd, offsets, 0), half(simd, offsets, LANES));
+        let border = i32x16::splat(simd, border.into());
+        let (upper, lower) = if downwards {
+            (border.slide::<15>(upper), upper.slide::<15>(lower))
         } else {
-            previous[..BAND - 1].copy_from_slice(&offsets[1..])
-        }
+            (upper.slide::<1>(lower), lower.slide::<1>(border))
+        };
+        upper.store_slice(&mut previous[..LANES]);
+        lower.store_slice(&mut previous[LANES..]);
     }
     previous
 }

@@ -7,22 +7,30 @@ use pgmflow_core::{OffsetField, Simd};
 /// children's offsets, halved. A node with no set source is left unset.
 pub fn hand_over(source: &OffsetField, target: &mut OffsetField) {
     let (from, to) = (source.lattice(), target.lattice());
-    let to_finer = to.frame_size() > from.frame_size();
-    let source_at = |x: usize, y: usize| {
-        let (column, row) = from.node(x, y);
-        source.get(column, row)
-    };
+    if to.frame_size() > from.frame_size() {
+        let parents: Vec<_> =
+            (0..to.columns()).map(|column| from.node(to.pixel(column, 0).0 / 2, 0).0).collect();
+        let source_columns = from.columns();
+        return for_each_row(Simd::PORTABLE, target.as_mut_slice(), to.columns(), |row, offsets| {
+            let source = &source.as_slice()[from.node(0, to.pixel(0, row).1 / 2).1 * source_columns..];
+            for (out, &column) in offsets.iter_mut().zip(&parents) {
+                let doubled = source[column].map(|part| part.saturating_mul(2).max(-i16::MAX));
+                *out = std::hint::select_unpredictable(
+                    source[column] == OffsetField::UNSET,
+                    OffsetField::UNSET,
+                    doubled,
+                );
+            }
+        });
+    }
     for_each_row(Simd::PORTABLE, target.as_mut_slice(), to.columns(), |row, offsets| {
         for (column, out) in offsets.iter_mut().enumerate() {
             let (x, y) = to.pixel(column, row);
-            let offset = if to_finer {
-                source_at(x / 2, y / 2).map(|parent| parent.map(|part| part.saturating_mul(2).max(-i16::MAX)))
-            } else {
-                halved_mean(
-                    [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(dx, dy)| source_at(2 * x + dx, 2 * y + dy)),
-                )
-            };
-            *out = offset.unwrap_or(OffsetField::UNSET);
+            let children = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(dx, dy)| {
+                let (column, row) = from.node(2 * x + dx, 2 * y + dy);
+                source.get(column, row)
+            });
+            *out = halved_mean(children).unwrap_or(OffsetField::UNSET);
         }
     });
 }

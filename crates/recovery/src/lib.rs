@@ -21,6 +21,7 @@ mod adopt;
 mod arrivals;
 mod bars;
 mod bytes;
+mod noise;
 mod outline;
 mod point;
 mod polish;

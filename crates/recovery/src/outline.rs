@@ -1,10 +1,9 @@
 //! The soft edge of a moving thing. A motion boundary runs through the middle of its blur, but all of it moves.
 
-use pgmflow_core::support::for_each_row;
+use pgmflow_core::support::{apart, for_each_row};
 use pgmflow_core::{FlowField, Simd};
 
 use crate::bytes::{combine, run};
-use crate::point::apart;
 use crate::residual::Sheets;
 
 const RUN: usize = 32;

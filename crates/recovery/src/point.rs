@@ -72,9 +72,3 @@ impl<const C: usize> Sheets<'_, C> {
 pub(crate) fn contrast<const C: usize>(a: [u8; C], b: [u8; C]) -> u8 {
     a.iter().zip(b).fold(0, |most, (a, b)| a.abs_diff(b).max(most))
 }
-
-/// How far apart two motions are, summed over both axes.
-#[inline(always)]
-pub(crate) fn apart(a: [f32; 2], b: [f32; 2]) -> f32 {
-    (a[0] - b[0]).abs() + (a[1] - b[1]).abs()
-}

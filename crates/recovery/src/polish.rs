@@ -3,9 +3,10 @@
 //! Along a plain limb any shift fits. Here its pixels hold on to each other and to the body, and not to the
 //! background, so a swing grows evenly from hip to foot.
 
+use pgmflow_core::support::apart;
 use pgmflow_core::{FlowField, Plane};
 
-use crate::point::{apart, contrast};
+use crate::point::contrast;
 use crate::residual::Sheets;
 
 const WARPS: usize = 4;

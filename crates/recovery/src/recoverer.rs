@@ -18,7 +18,7 @@ use crate::{bars, search};
 pub struct RecoveryParams {
     /// If not, the flow stays as it is.
     pub enabled: bool,
-    /// How many places are searched at most, 0 to 100,000; more in a frame of over a million pixels.
+    /// How many places are searched at most, 0 (only bars are held still) to 100,000; more in a frame of over a million pixels.
     pub searches: usize,
     /// How far from the flow a search reaches, 1 to 1024 px.
     pub reach: usize,
@@ -84,10 +84,10 @@ impl Recoverer {
         check_same_size(first.size(), flow.size())?;
         limits::check_size(first.width(), first.height())?;
         if self.params.enabled {
-            if first.channels() == 1 {
-                self.mend::<1>([first, second], flow)
-            } else {
-                self.mend::<3>([first, second], flow)
+            match (self.params.searches, first.channels()) {
+                (0, _) => {}
+                (_, 1) => self.mend::<1>([first, second], flow),
+                _ => self.mend::<3>([first, second], flow),
             }
             bars::hold_still([first, second], flow);
         }

@@ -1,10 +1,11 @@
 //! What the flow leaves unexplained, in both frames.
 
-use pgmflow_core::support::{for_each_band, quantile};
+use pgmflow_core::support::for_each_band;
 use pgmflow_core::{FlowField, Plane, Simd, View};
 
 use crate::arrivals::{Arrivals, to_bits, to_flags};
 use crate::bytes::{Bounds, Layout, PAD, combine, run, split};
+use crate::noise;
 
 const RUN: usize = 32;
 
@@ -39,6 +40,10 @@ impl Residual {
         [tolerance, max_tolerance]: [u8; 2],
         simd: Simd,
     ) -> Option<Sheets<'_, C>> {
+        let noise = noise::measure::<C>(frames, flow, tolerance);
+        if noise > max_tolerance {
+            return None;
+        }
         let layout = Layout { width: flow.width(), height: flow.height() };
         let (Layout { width, height }, stride) = (layout, layout.stride());
         self.frames.iter_mut().zip(frames).for_each(|(planes, frame)| split(frame, layout, simd, planes));
@@ -46,10 +51,6 @@ impl Residual {
             .frames
             .each_ref()
             .map(|planes| std::array::from_fn::<_, C, _>(|channel| planes[channel].as_slice()));
-        let noise = measure_noise(layout, first, second, flow, tolerance);
-        if noise > max_tolerance {
-            return None;
-        }
 
         layout.shape(&mut self.misfit);
         layout.shape(&mut self.vacant);
@@ -164,34 +165,4 @@ fn compare<const C: usize>(
     }
     most.iter_mut().zip(targets).for_each(|(most, &target)| *most = if target == 0 { 0 } else { *most });
     most
-}
-
-/// The misfit that is not worth a look. In a plain frame a fainter thing stands out, so the tolerance is lower.
-fn measure_noise<const C: usize>(
-    layout: Layout,
-    first: [&[u8]; C],
-    second: [&[u8]; C],
-    flow: &FlowField,
-    tolerance: u8,
-) -> u8 {
-    const STEP: usize = 4;
-    let (mut targets, mut misfits, mut contrasts) =
-        (vec![0; layout.width.next_multiple_of(RUN)], Vec::new(), Vec::new());
-    for y in (0..layout.height).step_by(layout.height / 24 + 1) {
-        aim(layout, y, flow.row(y), &mut targets);
-        for (x, targets) in
-            (0..).step_by(RUN).zip(targets.as_chunks::<RUN>().0).step_by(layout.width / 256 + 1)
-        {
-            let (plane, at) = (first[C / 2], layout.index([x, y as i32]));
-            contrasts.extend(
-                (at..at + RUN).step_by(STEP).map(|at| f32::from(plane[at].abs_diff(plane[at + STEP]))),
-            );
-            misfits.extend(
-                compare(first, second, at, layout.stride(), targets).into_iter().step_by(STEP).map(f32::from),
-            );
-        }
-    }
-    let tolerance = (2.5 * quantile(&mut contrasts, 0.7)).clamp(f32::from(tolerance / 2), tolerance.into());
-    // Where much is unexplained, only the worst of it is worth the time.
-    (3.0 * quantile(&mut misfits, 0.75)).max(2.0 * quantile(&mut misfits, 0.9)).clamp(tolerance, 60.0) as u8
 }

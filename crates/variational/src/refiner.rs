@@ -73,8 +73,12 @@ impl Variational {
             first.width(),
             #[inline(always)]
             |_, row| {
-                for value in row.as_flattened_mut() {
-                    *value = if value.abs() <= 4.0 * limits::MAX_SIDE as f32 { *value } else { 0.0 };
+                let is_sound = |value: &f32| value.abs() <= 4.0 * limits::MAX_SIDE as f32;
+                if !row.as_flattened().iter().fold(true, |all, value| all & is_sound(value)) {
+                    row.as_flattened_mut()
+                        .iter_mut()
+                        .filter(|value| !is_sound(value))
+                        .for_each(|value| *value = 0.0);
                 }
             },
         );

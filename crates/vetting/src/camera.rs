@@ -1,12 +1,12 @@
 //! The motion of the camera: one affine motion that is seen across the frame, or else none.
 
 use fearless_simd::dispatch;
-use pgmflow_core::support::{level, quantile, random_bits};
+use pgmflow_core::support::{apart, level, quantile, random_bits};
 use pgmflow_core::{Match, Simd};
 
 use crate::affine::{Affine, Equations};
 use crate::levels::{LevelPair, Levels};
-use crate::patch::{Fit, Patch, SIDE, apart, grid};
+use crate::patch::{Fit, Patch, SIDE, grid};
 
 /// About so many patches of a level are looked at.
 const PATCHES: usize = 320;
@@ -78,6 +78,8 @@ impl Seen {
 }
 
 fn observe(pair: LevelPair<'_>, motion: Affine, simd: Simd) -> Vec<Seen> {
+    // The camera is looked for as closely however far apart the cells are.
+    let pair = LevelPair { spacing: SIDE / 2, ..pair };
     let (columns, rows) = grid(pair);
     let step = (columns * rows / PATCHES).isqrt() + 1;
     let mut seen = Vec::with_capacity(columns.div_ceil(step) * rows.div_ceil(step));

@@ -2,13 +2,13 @@
 
 use fearless_simd::{Simd, dispatch};
 use pgmflow_core::Match;
-use pgmflow_core::support::{level, nearest_pixel, quantile};
+use pgmflow_core::support::{apart, level, nearest_pixel, quantile};
 use rayon::prelude::*;
 
 use crate::affine::Affine;
 use crate::levels::LevelPair;
 use crate::local::{BAND, Coarse};
-use crate::patch::{Fit, Patch, STRIDE, apart, grid};
+use crate::patch::{Fit, Patch, grid};
 
 /// The cost of rounding to bytes, and a little more.
 pub(crate) const NOISE_FLOOR: f32 = 0.05;
@@ -70,7 +70,7 @@ impl Evidence {
         simd: pgmflow_core::Simd,
     ) {
         let (columns, rows) = grid(pair);
-        (self.columns, self.size, self.shift) = (columns, size, (STRIDE * pair.scale as usize).ilog2());
+        (self.columns, self.size, self.shift) = (columns, size, (pair.spacing * pair.scale as usize).ilog2());
         self.cells.clear();
         self.cells.resize(columns * rows, Cell { matched: Fit::NONE, ..Cell::default() });
         for found in matches {

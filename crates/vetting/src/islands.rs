@@ -5,11 +5,11 @@
 
 use fearless_simd::dispatch;
 use pgmflow_core::Simd;
-use pgmflow_core::support::level;
+use pgmflow_core::support::{apart, level};
 
 use crate::evidence::{Cell, Evidence};
 use crate::levels::LevelPair;
-use crate::patch::{Fit, Patch, apart};
+use crate::patch::{Fit, Patch};
 use crate::regions::Regions;
 use crate::signs::Standard;
 

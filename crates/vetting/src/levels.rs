@@ -1,4 +1,4 @@
-//! The luma of a frame at half size and below.
+//! The luma of a frame at its own or half size, and below.
 
 use pgmflow_core::support::{for_each_band, luma_row};
 use pgmflow_core::{Plane, Simd, View};
@@ -10,7 +10,7 @@ const MIN_SIDE: usize = 32;
 pub(crate) const BORDER: usize = 4;
 
 /// The correlation that the shrinking filter gives the noise of two neighbouring pixels.
-pub(crate) const NOISE_CORRELATION: f32 = 0.3;
+const NOISE_CORRELATION: f32 = 0.3;
 
 /// The finest level has at most this many pixels.
 const MAX_PIXELS: usize = 560_000;
@@ -27,6 +27,27 @@ impl Level {
     #[inline(always)]
     pub(crate) fn size(&self) -> (usize, usize) {
         (self.padded.width() - 2 * BORDER, self.padded.height() - 2 * BORDER)
+    }
+
+    /// Takes the luma of a frame as it is.
+    fn load(&mut self, frame: View<'_, u8>, simd: Simd) {
+        let (width, height) = frame.size();
+        self.padded.reshape(width + 2 * BORDER, height + 2 * BORDER, 1);
+        for_each_band(
+            simd,
+            self.padded.as_mut_slice(),
+            width + 2 * BORDER,
+            #[inline(always)]
+            |top, band| {
+                let mut bytes = vec![0; width];
+                for (y, out) in (top..).zip(band.chunks_exact_mut(width + 2 * BORDER)) {
+                    luma_row(frame.row(y.saturating_sub(BORDER).min(height - 1)), &mut bytes);
+                    out[BORDER..].iter_mut().zip(&bytes).for_each(|(out, &byte)| *out = f32::from(byte));
+                    out[..BORDER].fill(bytes[0].into());
+                    out[BORDER + width..].fill(bytes[width - 1].into());
+                }
+            },
+        );
     }
 
     /// Halves the image whose rows `load_row(y, scratch, out)` gives, with the filter 1 3 3 1.
@@ -82,6 +103,10 @@ pub(crate) struct LevelPair<'a> {
     pub(crate) second: &'a Level,
     /// Pixels of the frame in one of the level.
     pub(crate) scale: f32,
+    /// From one patch of the grid to the next.
+    pub(crate) spacing: usize,
+    /// The correlation of the noise in two neighbouring pixels.
+    pub(crate) noise_correlation: f32,
 }
 
 #[derive(Debug, Default)]
@@ -90,13 +115,23 @@ pub(crate) struct Levels {
     /// The levels that are too large to use.
     skipped: usize,
     count: usize,
+    /// Whether the first level is the frame itself.
+    is_whole: bool,
+    spacing: usize,
 }
 
 impl Levels {
     /// Returns false if the frames are too small to hold patches.
-    pub(crate) fn build(&mut self, frames: [View<'_, u8>; 2], simd: Simd) -> bool {
+    pub(crate) fn build(
+        &mut self,
+        frames: [View<'_, u8>; 2],
+        half_size: bool,
+        spacing: usize,
+        simd: Simd,
+    ) -> bool {
         let (mut width, mut height) = frames[0].size();
-        (self.skipped, self.count) = (0, 0);
+        self.is_whole = !half_size && width * height <= MAX_PIXELS && width.min(height) >= MIN_SIDE;
+        (self.skipped, self.count, self.spacing) = (0, usize::from(self.is_whole), spacing);
         while self.count < MAX_LEVELS && width.min(height) >= MIN_SIDE {
             (width, height) = (width.div_ceil(2), height.div_ceil(2));
             *(if width * height > MAX_PIXELS { &mut self.skipped } else { &mut self.count }) += 1;
@@ -106,16 +141,20 @@ impl Levels {
         }
         for (levels, frame) in self.frames.iter_mut().zip(frames) {
             levels.resize_with(self.skipped + self.count, Level::default);
-            levels[0].shrink(
-                frame.size(),
-                simd,
-                #[inline(always)]
-                |y, bytes, out| {
-                    bytes.resize(out.len(), 0);
-                    luma_row(frame.row(y), bytes);
-                    out.iter_mut().zip(&*bytes).for_each(|(out, &byte)| *out = f32::from(byte));
-                },
-            );
+            if self.is_whole {
+                levels[0].load(frame, simd);
+            } else {
+                levels[0].shrink(
+                    frame.size(),
+                    simd,
+                    #[inline(always)]
+                    |y, bytes, out| {
+                        bytes.resize(out.len(), 0);
+                        luma_row(frame.row(y), bytes);
+                        out.iter_mut().zip(&*bytes).for_each(|(out, &byte)| *out = f32::from(byte));
+                    },
+                );
+            }
             for index in 1..levels.len() {
                 let (finer, rest) = levels.split_at_mut(index);
                 let finer = &finer[index - 1];
@@ -137,7 +176,9 @@ impl Levels {
         LevelPair {
             first: &self.frames[0][index],
             second: &self.frames[1][index],
-            scale: (2 << index) as f32,
+            scale: (2 << index >> u32::from(self.is_whole)) as f32,
+            spacing: self.spacing,
+            noise_correlation: if self.is_whole && index == 0 { 0.0 } else { NOISE_CORRELATION },
         }
     }
 }

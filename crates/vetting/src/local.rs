@@ -2,12 +2,12 @@
 //! follow far motion, and for the same reason it never lands on a distant look-alike.
 
 use fearless_simd::{Simd, dispatch};
-use pgmflow_core::support::level;
+use pgmflow_core::support::{apart, level};
 use rayon::prelude::*;
 
 use crate::affine::Affine;
 use crate::levels::{LevelPair, Levels};
-use crate::patch::{Fit, Patch, apart, grid};
+use crate::patch::{Fit, Patch, grid};
 
 /// Rows of patches in one task.
 pub(crate) const BAND: usize = 8;

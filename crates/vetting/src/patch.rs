@@ -2,20 +2,17 @@
 
 use fearless_simd::{Simd, f32x8, prelude::*};
 
-use crate::levels::{BORDER, LevelPair, NOISE_CORRELATION};
+use crate::levels::{BORDER, LevelPair};
 
 /// The side of a patch, in pixels of its level.
 pub(crate) const SIDE: usize = 8;
-
-/// From one patch of the grid to the next.
-pub(crate) const STRIDE: usize = 4;
 
 const PER_PIXEL: f32 = 1.0 / (SIDE * SIDE) as f32;
 
 /// The columns and rows of the grid of patches.
 pub(crate) fn grid(level: LevelPair<'_>) -> (usize, usize) {
     let (width, height) = level.first.size();
-    (width.div_ceil(STRIDE), height.div_ceil(STRIDE))
+    (width.div_ceil(level.spacing), height.div_ceil(level.spacing))
 }
 
 /// A motion in pixels of the frame, and how well it fits a patch.
@@ -49,8 +46,9 @@ impl<'a, S: Simd> Patch<'a, S> {
     #[inline(always)]
     pub(crate) fn new(simd: S, level: LevelPair<'a>, column: usize, row: usize) -> Self {
         let ((width, height), stride) = (level.first.size(), level.first.padded.width());
-        let start =
-            |index: usize, size: usize| (index * STRIDE).saturating_sub((SIDE - STRIDE) / 2).min(size - SIDE);
+        let start = |index: usize, size: usize| {
+            (index * level.spacing + level.spacing / 2).saturating_sub(SIDE / 2).min(size - SIDE)
+        };
         let corner = [start(column, width), start(row, height)];
         let pixels =
             &level.first.padded.as_slice()[(corner[1] + BORDER - 1) * stride + corner[0] + BORDER - 1..];
@@ -143,7 +141,7 @@ impl<'a, S: Simd> Patch<'a, S> {
         }
         let (mean, square) = (sums[0].reduce_sum() * PER_PIXEL, sums[1].reduce_sum() * PER_PIXEL);
         // Interpolation smooths the noise of the second frame, which would favour half pixels.
-        let kept = |part: f32| 1.0 - 2.0 * (1.0 - NOISE_CORRELATION) * part * (1.0 - part);
+        let kept = |part: f32| 1.0 - 2.0 * (1.0 - self.level.noise_correlation) * part * (1.0 - part);
         Fit {
             flow,
             cost: (square - mean * mean).max(0.0) * 2.0 / (1.0 + kept(along) * kept(down)),
@@ -177,10 +175,4 @@ impl<'a, S: Simd> Patch<'a, S> {
         }
         best
     }
-}
-
-/// How far apart two motions are, summed over both axes.
-#[inline(always)]
-pub(crate) fn apart(a: [f32; 2], b: [f32; 2]) -> f32 {
-    (a[0] - b[0]).abs() + (a[1] - b[1]).abs()
 }

@@ -1,10 +1,10 @@
 //! In a rigid scene, a match off its epipolar line is wrong unless it belongs to a thing that moves by itself.
 
 use pgmflow_core::Match;
+use pgmflow_core::support::apart;
 
 use crate::epipolar::{Epipolar, MIN_WEIGHT};
 use crate::evidence::{Cell, Evidence, NOISE_FLOOR};
-use crate::patch::apart;
 use crate::regions::Regions;
 
 /// With good matches in a smaller share of the cells, too little of the scene is known to call it rigid.

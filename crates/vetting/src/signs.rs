@@ -1,7 +1,8 @@
 //! What each cell shows by itself, and how far the camera's motion can be trusted.
 
+use pgmflow_core::support::apart;
+
 use crate::evidence::{Cell, Evidence, NOISE_FLOOR};
-use crate::patch::apart;
 
 /// Another motion must fit this many times better than the camera's, beside the margin for noise.
 const OWN_RATIO: f32 = 2.0;

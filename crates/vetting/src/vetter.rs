@@ -1,4 +1,4 @@
-use pgmflow_core::support::{check_grey_or_rgb, check_range, check_same_size};
+use pgmflow_core::support::{apart, check_grey_or_rgb, check_range, check_rule, check_same_size};
 use pgmflow_core::{LayoutError, Match, ParameterError, Simd, View, limits};
 use serde::{Deserialize, Serialize};
 
@@ -7,7 +7,6 @@ use crate::evidence::{Cell, Evidence};
 use crate::islands::{FAR, Islands};
 use crate::levels::Levels;
 use crate::local::Coarse;
-use crate::patch::apart;
 use crate::regions::Regions;
 use crate::rigid::Rigidity;
 use crate::signs::{Sign, Standard};
@@ -31,11 +30,15 @@ pub struct VettingParams {
     pub margin: f32,
     /// Whether a scene that proves rigid loses the unproved matches off their epipolar lines.
     pub rigidity: bool,
+    /// Whether the frames are halved before their patches are compared. Large ones always are.
+    pub half_size: bool,
+    /// From one of those patches of 8 px to the next: 4, 8 or 16 px.
+    pub spacing: usize,
 }
 
 impl Default for VettingParams {
     fn default() -> Self {
-        Self { enabled: true, margin: 2.0, rigidity: true }
+        Self { enabled: true, margin: 2.0, rigidity: true, half_size: true, spacing: 4 }
     }
 }
 
@@ -68,6 +71,7 @@ impl Vetter {
     /// Checks the settings.
     pub fn new(params: VettingParams) -> Result<Self, ParameterError> {
         check_range("margin", params.margin, 0.0..=100.0)?;
+        check_rule("spacing", params.spacing, [4, 8, 16].contains(&params.spacing), "4, 8 or 16")?;
         Ok(Self {
             params,
             simd: Simd::detect(),
@@ -99,7 +103,9 @@ impl Vetter {
         check_same_size(first.size(), second.size())?;
         let (width, height) = first.size();
         limits::check_size(width, height)?;
-        if !self.params.enabled || !self.levels.build([first, second], self.simd) {
+        if !self.params.enabled
+            || !self.levels.build([first, second], self.params.half_size, self.params.spacing, self.simd)
+        {
             return Ok(());
         }
         matches.retain(|found| found.is_inside(width, height));

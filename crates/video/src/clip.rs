@@ -146,11 +146,12 @@ impl Clip {
         }
     }
 
-    pub fn reader(&self) -> Reader<'_> {
+    /// For a caller that has no use for the frames before `first`.
+    pub fn reader(&self, first: usize) -> Reader<'_> {
         match self {
             Self::Folder(folder) => Reader::Folder(folder),
             Self::Stack(stack) => Reader::Stack(Box::new(stack.reader()), stack.frame_count()),
-            Self::Video(video) => Reader::Video(Decoder::new(video)),
+            Self::Video(video) => Reader::Video(Box::new(Decoder::new(video, first))),
         }
     }
 }
@@ -160,7 +161,7 @@ pub enum Reader<'a> {
     Folder(&'a Folder),
     /// With the number of frames.
     Stack(Box<StackReader<'a>>, usize),
-    Video(Decoder<'a>),
+    Video(Box<Decoder<'a>>),
 }
 
 impl Reader<'_> {

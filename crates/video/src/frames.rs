@@ -88,7 +88,7 @@ impl Iterator for Frames {
 }
 
 fn read(clip: &Clip, sender: &SyncSender<Result<Frame>>) {
-    let (mut reader, mut first_size) = (clip.reader(), None);
+    let (mut reader, mut first_size) = (clip.reader(0), None);
     for index in 0.. {
         let Some(frame) = reader.frame(index) else { break };
         let frame = frame.and_then(|frame| match [*first_size.get_or_insert(frame.size()), frame.size()] {

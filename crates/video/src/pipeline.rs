@@ -6,14 +6,14 @@ use std::{
     panic,
     sync::{
         Arc,
-        mpsc::{Receiver, SyncSender, sync_channel},
+        mpsc::{Receiver, Sender, SyncSender, channel, sync_channel},
     },
     thread::{self, ScopedJoinHandle},
     time::Instant,
 };
 
 use pgmflow::{
-    Config, Estimator, Frame, FrameView, LayoutError, Plane,
+    Config, Estimator, FlowField, Frame, FrameView, LayoutError, Plane,
     io::{
         self,
         support::{Masking, OutputFolder},
@@ -77,9 +77,11 @@ pub fn run(
     thread::scope(|scope| {
         let (pair_sender, pairs) = sync_channel(QUEUE_LENGTH);
         let (result_sender, results) = sync_channel(QUEUE_LENGTH);
+        // Written flows come back to be filled again: fresh memory costs the estimate a fault for each page.
+        let (spare_sender, spares) = channel();
         let config = estimator.config().clone();
         let reader = scope.spawn(move || read(task, clip, plan, masking, &config, &pair_sender));
-        let writer = scope.spawn(move || write(&task.output, files, &results));
+        let writer = scope.spawn(move || write(&task.output, files, &results, &spare_sender));
 
         let mut summary = Summary::default();
         for (done, pair) in (1..).zip(pairs) {
@@ -91,7 +93,8 @@ pub fn run(
                 }
                 Pair::Ready(index, frames) => {
                     let start = Instant::now();
-                    let results = estimate(estimator, &frames, &task.output);
+                    let results =
+                        estimate(estimator, &frames, &task.output, spares.try_recv().unwrap_or_default());
                     summary.estimate_time += start.elapsed();
                     if estimator.is_unrelated() {
                         summary.cuts.push(clip.name(index).to_string_lossy().into_owned());
@@ -140,7 +143,7 @@ fn read(
     config: &Config,
     pairs: &SyncSender<Pair>,
 ) -> Vec<Error> {
-    let mut reader = clip.reader();
+    let mut reader = clip.reader(plan.pairs().next().map_or(0, |[first, _]| first));
     // The frame that was read last, or `None` in its place if it is bad.
     let mut latest: Option<(usize, Option<Loaded>)> = None;
     for [first, second] in plan.pairs() {
@@ -181,11 +184,12 @@ fn estimate(
     estimator: &mut Estimator,
     [first, second]: &[Loaded; 2],
     wanted: &Output,
+    mut flow: FlowField,
 ) -> std::result::Result<Results, pgmflow::Error> {
     let size = first.full_size;
     let (first, second) = (first.view()?, second.view()?);
     if !(wanted.backward || wanted.occlusion || wanted.confidence) {
-        let flow = estimator.estimate(first, second)?;
+        estimator.estimate_into(first, second, &mut flow)?;
         let flow = if flow.size() == size { flow } else { resample::fit_flow(&flow, size) };
         return Ok(Results { flow, ..Results::default() });
     }
@@ -199,6 +203,15 @@ fn estimate(
     })
 }
 
-fn write(output: &Output, files: &OutputFolder, queue: &Receiver<(OsString, Results)>) -> Result<usize> {
-    queue.iter().map(|(name, results)| output.write(files, &name, &results)).sum()
+fn write(
+    output: &Output,
+    files: &OutputFolder,
+    queue: &Receiver<(OsString, Results)>,
+    spares: &Sender<FlowField>,
+) -> Result<usize> {
+    queue.iter().try_fold(0, |clamped, (name, results)| {
+        let more = output.write(files, &name, &results)?;
+        let _ = spares.send(results.flow);
+        Ok(clamped + more)
+    })
 }

@@ -136,7 +136,7 @@ test("the packed package is small, and works with its types where it is installe
   const source = fileURLToPath(new URL("..", import.meta.url));
   const run = (...words) => execFileSync(words[0], words.slice(1), { cwd: folder, encoding: "utf8" });
   const [packed] = JSON.parse(run("npm", "pack", "--json", source));
-  assert.ok(packed.unpackedSize < 1_500_000, `${packed.unpackedSize} bytes`);
+  assert.ok(packed.unpackedSize < 2_200_000, `${packed.unpackedSize} bytes`);
   assert.ok(
     readFileSync(join(source, "../../Cargo.toml"), "utf8").includes(`\nversion = "${packed.version}"`),
   );

@@ -1,8 +1,9 @@
 //! `bench-peers`: our presets and OpenCV's methods on the same pairs and threads.
 
 mod footage;
-mod opencv;
+pub mod opencv;
 mod plot;
+mod unseen;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -37,7 +38,12 @@ const ENOUGH_SECONDS: f64 = 0.5;
 #[derive(clap::Args)]
 pub struct Args {
     /// Our presets to run
-    #[arg(long, value_delimiter = ',', value_name = "NAME", default_value = "fast,balanced,best,pgm-c")]
+    #[arg(
+        long,
+        value_delimiter = ',',
+        value_name = "NAME",
+        default_value = "instant,fast,balanced,best,pgm-c"
+    )]
     presets: Vec<Preset>,
     /// OpenCV's methods to run beside DIS medium, the baseline [default: all]
     #[arg(long, value_delimiter = ',', value_name = "NAME")]
@@ -52,6 +58,9 @@ pub struct Args {
     /// Rendered scenes of each kind of ordinary footage, for a second table; 0 for none
     #[arg(long, value_name = "N", default_value = "4")]
     footage: usize,
+    /// Rendered scenes that neither tuning nor training saw, for a third table; 0 for none
+    #[arg(long, value_name = "N", default_value = "60")]
+    unseen: u64,
     /// Write error against time as an SVG picture
     #[arg(long, value_name = "FILE", default_value = "peers.svg")]
     plot: PathBuf,
@@ -121,15 +130,17 @@ impl Args {
         let setting = format!("{} thread(s), {}, OpenCV {}", self.threads, Simd::detect(), opencv.version);
         print(format_args!("{}; {setting}. Error and time are relative to DIS medium.\n", describe(&sets)))?;
         print(format_args!("{}\n\n{}", table(&entrants, baseline), peer_wins(&entrants)))?;
+        let shown = &entrants[..=self.presets.len()];
+        let names: Vec<&str> = shown.iter().map(|entrant| entrant.standing.name.as_str()).collect();
+        let mut estimate = |index: usize, first: FrameView, second: FrameView| match shown[index].method {
+            Method::Ours(preset) => Ok(Estimator::new(preset).estimate(first, second)?),
+            Method::Peer(key) => Ok(opencv.estimate(key, first, second)?.0),
+        };
         if self.footage > 0 {
-            let shown = &entrants[..=self.presets.len()];
-            let names: Vec<&str> = shown.iter().map(|entrant| entrant.standing.name.as_str()).collect();
-            let table =
-                footage::table(&names, self.footage, |index, first, second| match shown[index].method {
-                    Method::Ours(preset) => Ok(Estimator::new(preset).estimate(first, second)?),
-                    Method::Peer(key) => Ok(opencv.estimate(key, first, second)?.0),
-                })?;
-            print(format_args!("\n{table}"))?;
+            print(format_args!("\n{}", footage::table(&names, self.footage, &mut estimate)?))?;
+        }
+        if self.unseen > 0 {
+            print(format_args!("\n{}", unseen::table(&names, self.unseen, &mut estimate)?))?;
         }
         let points = entrants.iter().map(|entrant| plot::Point {
             name: &entrant.standing.name,

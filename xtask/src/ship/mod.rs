@@ -1,6 +1,6 @@
 //! Builds what other languages take: the C library, and the npm package with its page.
 
-mod cargo;
+pub mod cargo;
 pub mod dist;
 mod files;
 mod serve;

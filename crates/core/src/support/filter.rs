@@ -7,7 +7,7 @@ pub fn weighted_sum<'a, T: Copy + Into<f32> + 'a>(
     taps: &[f32],
     source: impl Fn(usize) -> &'a [T],
 ) {
-    const BLOCK: usize = 64;
+    const BLOCK: usize = 32;
     let length = out.len();
     if length < BLOCK {
         return (0..length).for_each(|at| sum_block::<T, 1>(out, at, taps, &source));
@@ -27,8 +27,10 @@ fn sum_block<'a, T: Copy + Into<f32> + 'a, const N: usize>(
 ) {
     let mut sums = [0.0_f32; N];
     for (k, &tap) in taps.iter().enumerate() {
-        for (sum, &value) in sums.iter_mut().zip(&source(k)[at..at + N]) {
-            *sum += tap * value.into();
+        // A copy cannot overlap the sums, so they stay in registers.
+        let values: [T; N] = source(k)[at..at + N].try_into().expect("the slice has this length");
+        for lane in 0..N {
+            sums[lane] += tap * values[lane].into();
         }
     }
     out[at..at + N].copy_from_slice(&sums);

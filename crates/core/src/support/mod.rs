@@ -3,16 +3,19 @@
 
 #![allow(missing_docs)]
 
+mod apart;
 mod bilinear;
 mod checks;
 mod color;
 mod filter;
 mod lanes;
+mod octave;
 mod parallel;
 mod quantile;
 mod random;
 mod rounding;
 
+pub use apart::apart;
 pub use bilinear::{corners, sample_flow};
 pub use checks::{
     check_grey_or_rgb, check_range, check_rule, check_same_channels, check_same_size, check_single_channel,
@@ -20,6 +23,7 @@ pub use checks::{
 pub use color::{lab_row, luma_row, split_row};
 pub use filter::{RowFilter, gaussian_taps, weighted_sum};
 pub use lanes::{F32s, LANES, exp_negative, level, load, ramp, store, vectorized, whole_lanes};
+pub use octave::{double_flow, halve};
 pub use parallel::{BAND_ROWS, Pool, for_each_band, for_each_row};
 pub use quantile::quantile;
 pub use random::random_bits;

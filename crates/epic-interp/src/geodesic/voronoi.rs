@@ -22,11 +22,14 @@ pub(crate) struct Voronoi {
     borders: Vec<u64>,
     /// Whether each row has changed since its neighbours last looked.
     changed: Vec<bool>,
+    /// The size of the frame, if the pixels here are its blocks of 2 x 2.
+    halved_from: Option<(usize, usize)>,
 }
 
 impl Voronoi {
     /// A pixel costs its edge strength, limited to 0..1, plus `base`.
     pub(crate) fn set_costs(&mut self, edges: View<'_, f32>, base: f32, simd: Simd) {
+        self.halved_from = None;
         self.half_costs.reshape(edges.width(), edges.height(), 1);
         for_each_row(
             simd,
@@ -35,10 +38,35 @@ impl Voronoi {
             #[inline(always)]
             |y, costs| {
                 for (cost, &edge) in costs.iter_mut().zip(edges.row(y)) {
-                    // `max` also turns NaN into zero.
-                    #[expect(clippy::manual_clamp)]
-                    let strength = edge.max(0.0).min(1.0);
-                    *cost = round_small((strength + base) * (UNIT / 2.0));
+                    *cost = round_small((strength(edge) + base) * (UNIT / 2.0));
+                }
+            },
+        );
+    }
+
+    /// [`set_costs`](Self::set_costs) for blocks of 2 x 2 pixels. Distances keep their unit.
+    pub(crate) fn set_block_costs(&mut self, edges: View<'_, f32>, base: f32, simd: Simd) {
+        let (width, height) = edges.size();
+        self.halved_from = Some((width, height));
+        self.half_costs.reshape(width.div_ceil(2), height.div_ceil(2), 1);
+        for_each_row(
+            simd,
+            self.half_costs.as_mut_slice(),
+            width.div_ceil(2),
+            #[inline(always)]
+            |y, costs| {
+                let (upper, lower) = (edges.row(2 * y), edges.row((2 * y + 1).min(height - 1)));
+                let cost = |[a, b]: [f32; 2], [c, d]: [f32; 2]| {
+                    round_small(
+                        (0.25 * ((strength(a) + strength(c)) + (strength(b) + strength(d))) + base) * UNIT,
+                    )
+                };
+                // An odd last column is a block by itself.
+                costs[costs.len() - 1] = cost([upper[width - 1]; 2], [lower[width - 1]; 2]);
+                for ((out, &upper), &lower) in
+                    costs.iter_mut().zip(upper.as_chunks().0).zip(lower.as_chunks().0)
+                {
+                    *out = cost(upper, lower);
                 }
             },
         );
@@ -124,16 +152,37 @@ impl Voronoi {
         self.half_costs.size()
     }
 
+    pub(crate) fn costs(&self) -> View<'_, u16> {
+        self.half_costs.view()
+    }
+
+    pub(crate) fn is_halved(&self) -> bool {
+        self.halved_from.is_some()
+    }
+
+    pub(crate) fn frame_size(&self) -> (usize, usize) {
+        self.halved_from.unwrap_or(self.size())
+    }
+
     /// The index of the nearest seed of each pixel in row `y`.
     #[inline(always)]
     pub(crate) fn seeds_in_row(&self, y: usize) -> impl Iterator<Item = usize> {
         self.nearest.row(y).iter().map(|&entry| entry as u32 as usize)
     }
 
+    /// The nearest seed of a pixel of the frame.
     #[inline]
     pub(crate) fn seed_at(&self, (x, y): (usize, usize)) -> usize {
-        self.nearest.row(y)[x] as u32 as usize
+        let shift = u32::from(self.is_halved());
+        self.nearest.row(y >> shift)[x >> shift] as u32 as usize
     }
+}
+
+/// An edge limited to 0..1; NaN is none.
+#[inline(always)]
+fn strength(edge: f32) -> f32 {
+    let edge = if edge > 0.0 { edge } else { 0.0 };
+    if edge < 1.0 { edge } else { 1.0 }
 }
 
 /// Improves a row from the row beside it, then along itself. Returns whether anything changed.

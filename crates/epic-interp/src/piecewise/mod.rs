@@ -84,38 +84,43 @@ impl Piecewise {
     /// [`interpolate`](Self::interpolate) with other matches and the edges of its last call, whose
     /// superpixels are kept. Before any such call, `flow` becomes one pixel of zero flow.
     pub fn interpolate_again(&mut self, matches: &[Match], flow: &mut FlowField) {
-        let (params, (width, height)) = (&self.params, self.voronoi.size());
+        let (params, (width, height)) = (&self.params, self.voronoi.frame_size());
         if self.seeds.is_empty() || !matches.iter().any(|found| found.is_inside(width, height)) {
             return clear(flow, (width, height));
         }
         self.votes.count(&self.voronoi, self.seeds.len(), matches, params.min_weight);
-        let columns = lattice(params, (width, height)).columns();
+        let columns = lattice(params, &self.voronoi).columns();
         self.support.gather(params, &self.graph, &self.flats, self.votes.as_slice(), columns, self.simd);
         let models = self.consensus.find(params, &self.graph, &self.support, self.simd);
         paint(&self.voronoi, models, self.simd, flow);
     }
 
     fn cut_into_superpixels(&mut self, edges: View<'_, f32>) {
-        let PiecewiseParams { base_cost, flat_threshold, .. } = self.params;
-        self.voronoi.set_costs(edges, base_cost, self.simd);
+        let PiecewiseParams { base_cost, flat_threshold, half_size, .. } = self.params;
+        if half_size {
+            self.voronoi.set_block_costs(edges, base_cost, self.simd);
+        } else {
+            self.voronoi.set_costs(edges, base_cost, self.simd);
+        }
         self.seeds.clear();
-        self.seeds.extend(seeds(lattice(&self.params, edges.size()), edges));
+        self.seeds.extend(seeds(lattice(&self.params, &self.voronoi), self.voronoi.costs()));
         // Seeds lie close together, so one scan down and one up is enough.
         self.voronoi.grow(self.seeds.iter().copied(), 1, self.simd);
         self.graph.build(&self.voronoi, self.seeds.len(), self.simd);
         let flat_cost = if flat_threshold > 0.0 { base_cost + flat_threshold } else { 0.0 };
-        self.flats.find(&self.graph, &self.seeds, flat_cost);
+        self.flats.find(&self.graph, &self.seeds, if half_size { 2.0 * flat_cost } else { flat_cost });
     }
 }
 
 /// One node for each superpixel.
-fn lattice(params: &PiecewiseParams, (width, height): (usize, usize)) -> Lattice {
-    Lattice::new(width, height, params.cell_size.max((width * height / params.max_cells).isqrt() + 1))
+fn lattice(params: &PiecewiseParams, voronoi: &Voronoi) -> Lattice {
+    let ((width, height), side) = (voronoi.size(), params.cell_size >> u32::from(params.half_size));
+    Lattice::new(width, height, side.max((width * height / params.max_cells).isqrt() + 1))
 }
 
 /// The nodes of the lattice, each moved a little within its square to get off an edge. No two coincide,
 /// so every cell has pixels and neighbours.
-fn seeds(lattice: Lattice, edges: View<'_, f32>) -> impl Iterator<Item = (usize, usize)> {
+fn seeds(lattice: Lattice, edges: View<'_, u16>) -> impl Iterator<Item = (usize, usize)> {
     let reach = lattice.step() / 4;
     let around =
         move |at: usize, size: usize| [at, at - reach.min(at % lattice.step()), (at + reach).min(size - 1)];

@@ -9,6 +9,8 @@ pub struct PiecewiseParams {
     pub cell_size: usize,
     /// Superpixels grow so that a frame has about this many at most, 16 to 16,777,216.
     pub max_cells: usize,
+    /// Whether superpixels are made of blocks of 2 x 2 pixels, which is quicker.
+    pub half_size: bool,
     /// What a pixel without an edge costs, 0.001 to 1.
     pub base_cost: f32,
     /// A superpixel whose agreeing matches weigh less than this has no vote; 0 to 100.
@@ -36,6 +38,7 @@ impl Default for PiecewiseParams {
         Self {
             cell_size: 10,
             max_cells: 22_000,
+            half_size: false,
             base_cost: 0.02,
             min_weight: 0.7,
             flat_threshold: 0.004,

@@ -51,7 +51,7 @@ impl Votes {
 
     /// A counting sort, in which the matches outside the frame form one more cell.
     fn sort(&mut self, voronoi: &Voronoi, cells: usize, matches: &[Match]) {
-        let size = voronoi.size();
+        let size = voronoi.frame_size();
         for list in [&mut self.cell_of, &mut self.by_cell] {
             // Room for the densest grid that the built-in matcher gives, whatever this pair has.
             list.clear();

@@ -1,6 +1,8 @@
 //! The cost of matching two patches.
 
 mod kernel;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod neon;
 #[cfg(not(target_feature = "simd128"))]
 mod portable;
 #[cfg(test)]
@@ -29,6 +31,10 @@ fn kernels(metric: Metric, shape: &Shape, simd: Simd) -> Kernels {
     #[cfg(target_arch = "x86_64")]
     if let Some(kernels) = x86::kernels(metric, shape, simd) {
         return kernels;
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    if simd != Simd::PORTABLE {
+        return neon::kernels(metric, shape);
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (shape, simd);

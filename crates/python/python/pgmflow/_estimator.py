@@ -35,7 +35,7 @@ class Analysis:
     occlusion: Mask
     """True where a pixel of the first frame is hidden in the second, or has left it."""
     confidence: Floats
-    """From 0 to 1; higher is surer. It ranks pixels and is no probability."""
+    """The chance that a pixel's vector is within 1 px."""
     unrelated: bool = False
     """Whether the frames have next to nothing in common, as at a scene cut. The flow is then meaningless."""
 
@@ -57,7 +57,8 @@ class Estimator:
         matching: `f(first, second)` gives matches, or matches and weights, in place of the first matching.
             The preset's vetting and rematches still follow.
         edges: `f(first)` gives an edge map, in place of the edge detection.
-        refinement: `f(first, second, flow)` gives better flow, in place of the refinement and recovery.
+        refinement: `f(first, second, flow)` gives better flow, in place of the refinement and
+            all that follows it.
 
     These functions get uint8 arrays, both height x width or both RGB, and run on a worker thread.
     """

@@ -66,6 +66,10 @@ impl Health {
         }
     }
 
+    pub fn is_complete(&self) -> bool {
+        self.shortfall.is_none()
+    }
+
     /// The damage that a decoder met, which gave `all_frames` if it ran to the end.
     pub fn damage(&self, log: &Log, all_frames: Option<usize>) -> Option<String> {
         let counts = |said: &Complaint| match (said.phase, said.topic) {

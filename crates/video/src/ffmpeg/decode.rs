@@ -6,38 +6,55 @@ use std::{
 
 use pgmflow::Frame;
 
-use super::{log::Log, ppm::Header, probe::Video, process::Process, sizes};
-use crate::{Error, error::Result};
+use super::{
+    log::Log,
+    ppm::Header,
+    probe::Video,
+    process::Process,
+    seek::{Doubt, Shortcut},
+};
+use crate::Error;
 
 /// The frames of a video, upright. They come as PPM pictures, so each states its own size, which a
 /// rotation tag changes, and ffmpeg picks 16 bits for a source that has more than 8.
 ///
-/// Seeking is not exact in every container, so frames are counted from the start and those before
-/// the wanted one are dropped. ffmpeg starts only when a frame is wanted.
+/// Frames are counted from the start and those before the wanted one are dropped, unless a [`Shortcut`]
+/// leads there. ffmpeg starts only when a frame is wanted.
 pub struct Decoder<'a> {
     video: &'a Video,
-    state: State,
+    /// The frames before this one are no concern of the caller's, nor is damage to them.
+    first: usize,
+    state: State<'a>,
     /// From the first frame that was asked for to the last.
     wanted: Range<usize>,
 }
 
-enum State {
+enum State<'a> {
     Unstarted,
+    Sought(Shortcut<'a>),
     Running(Process, BufReader<ChildStdout>),
     /// With what went wrong.
     Ended(Vec<Error>),
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(video: &'a Video) -> Self {
-        Self { video, state: State::Unstarted, wanted: 0..0 }
+    pub fn new(video: &'a Video, first: usize) -> Self {
+        Self { video, first, state: State::Unstarted, wanted: 0..0 }
     }
 
     /// Indices must rise. `None` at the end, for which [`finish`](Self::finish) gives the reason.
     pub fn frame(&mut self, index: usize) -> Option<Frame> {
         if let State::Unstarted = self.state {
-            self.state = self.start().unwrap_or_else(|error| State::Ended(vec![error]));
+            self.state =
+                Shortcut::start(self.video, self.first, index).map_or_else(|| self.start(), State::Sought);
             self.wanted.start = index;
+        }
+        if let State::Sought(shortcut) = &mut self.state {
+            match shortcut.frame(index) {
+                Ok(Some(frame)) => return Some(frame),
+                Ok(None) => self.state = State::Ended(Vec::new()),
+                Err(Doubt) => self.state = self.start(),
+            }
         }
         let State::Running(process, pipe) = &mut self.state else { return None };
         let skipped = (self.wanted.end..index).try_for_each(|_| Header::read(pipe)?.skip_pixels(pipe));
@@ -54,28 +71,15 @@ impl<'a> Decoder<'a> {
         None
     }
 
-    fn start(&self) -> Result<State> {
-        // Samples are taken as they are, and ffmpeg 8 refuses to convert some that it is told more about.
-        let matrix = self.video.plain_matrix.unwrap_or("auto");
-        let untag = format!("setparams=color_primaries=unknown:color_trc=unknown:colorspace={matrix}");
-        let mut command = self.video.source.command(&self.video.path);
-        command.args([
-            "-vf",
-            &format!("{untag},{}", sizes::filters()),
-            "-c:v",
-            "ppm",
-            "-f",
-            "image2pipe",
-            "pipe:1",
-        ]);
-        let mut process = Process::start(&mut command, &self.video.path)?;
-        let pipe = process.child.stdout.take().ok_or_else(|| process.error("gave no pipe"))?;
-        Ok(State::Running(process, BufReader::with_capacity(1 << 16, pipe)))
+    fn start(&self) -> State<'a> {
+        Process::start(&mut self.video.pictures(None), &self.video.path)
+            .and_then(|mut process| process.output().map(|pipe| State::Running(process, pipe)))
+            .unwrap_or_else(|error| State::Ended(vec![error]))
     }
 
     pub fn finish(self) -> Vec<Error> {
         match self.state {
-            State::Unstarted => Vec::new(),
+            State::Unstarted | State::Sought(_) => Vec::new(),
             // The pipe stays open until ffmpeg is dead, or it would complain of that.
             State::Running(mut process, _pipe) => {
                 let log = process.kill();

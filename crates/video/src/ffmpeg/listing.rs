@@ -4,6 +4,8 @@
 const KEY: u32 = 1;
 /// An edit list hides packets that are only there to decode others.
 const HIDDEN: u32 = 4;
+/// No other frame refers to it.
+const DISPOSABLE: u32 = 16;
 
 #[derive(Default)]
 pub struct Listing {
@@ -18,11 +20,13 @@ pub struct Listing {
     pub last_packet_bytes: u64,
     /// In seconds.
     tick: f64,
-    keyframe_time: Option<i64>,
     /// When each packet that is not hidden is shown, in ticks.
     times: Vec<i64>,
     /// Of those, the packets that are not empty. An empty one only holds the frame before it.
     picture_times: Vec<i64>,
+    keyframe_times: Vec<i64>,
+    /// Whether a packet is hidden, empty, without a time of showing, or has a flag that we do not know.
+    has_odd_packet: bool,
     decoding_times: Option<(i64, i64)>,
     end: i64,
 }
@@ -54,14 +58,15 @@ impl Listing {
             fields.find_map(|field| u32::from_str_radix(field.strip_prefix("F=0x")?, 16).ok()).unwrap_or(KEY);
         let time = shown.or(decoded).unwrap_or(0);
         if flags & KEY != 0 {
-            self.keyframe_time.get_or_insert(time);
+            self.keyframe_times.push(time);
         }
+        self.has_odd_packet |= flags & !(KEY | DISPOSABLE) != 0 || shown.is_none() || bytes == Some(0);
         if flags & HIDDEN != 0 {
             return;
         }
-        match self.keyframe_time {
+        match self.keyframe_times.first() {
             None => self.before_keyframe += 1,
-            Some(keyframe) => self.shown_early += usize::from(time < keyframe),
+            Some(&keyframe) => self.shown_early += usize::from(time < keyframe),
         }
         self.times.push(time);
         self.picture_times.extend((bytes != Some(0)).then_some(time));
@@ -87,6 +92,12 @@ impl Listing {
     /// When each frame is shown, in the order of decoding.
     pub fn seconds(&self) -> Vec<f64> {
         self.picture_times.iter().map(|&time| time as f64 * self.tick).collect()
+    }
+
+    /// When each keyframe is shown, if every packet is a picture with a time, and none needs what is not there.
+    pub fn keyframe_seconds(&self) -> Option<Vec<f64>> {
+        let is_plain = !self.has_odd_packet && self.before_keyframe + self.shown_early == 0;
+        is_plain.then(|| self.keyframe_times.iter().map(|&time| time as f64 * self.tick).collect())
     }
 
     /// Whether the frames last to this many seconds, but for rounding.

@@ -65,7 +65,8 @@ pub struct Log {
 
 impl Log {
     /// Reads to the end, since ffmpeg would block for ever on a full pipe.
-    pub fn read(messages: impl Read) -> Self {
+    /// `watch` gets each number that a filter prints as information, with all that was said before it.
+    pub fn read(messages: impl Read, mut watch: impl FnMut(f64, &Self)) -> Self {
         let (mut log, mut level) = (Self::default(), String::from("error"));
         for line in BufReader::new(messages).split(b'\n').map_while(io::Result::ok) {
             let line = String::from_utf8_lossy(&line);
@@ -79,7 +80,10 @@ impl Log {
                 }
                 message = rest.strip_prefix(' ').unwrap_or(rest);
             }
-            log.note(&level, speaker, message);
+            match message.parse() {
+                Ok(number) if level == "info" => watch(number, &log),
+                _ => log.note(&level, speaker, message),
+            }
         }
         log
     }
@@ -159,7 +163,7 @@ mod tests {
 [warning] a.ts: corrupt input packet in stream 0
 [warning] a.ts: corrupt input packet in stream 0
 [h264 @ 0x5] [info] concealing 9 DC, 9 AC, 9 MV errors in P frame";
-        let sorts = Log::read(log.as_bytes())
+        let sorts = Log::read(log.as_bytes(), |_, _| ())
             .complaints
             .into_iter()
             .map(|complaint| (complaint.topic, complaint.phase));

@@ -5,12 +5,14 @@ mod decode;
 mod encode;
 mod footage;
 mod header;
+mod landmarks;
 mod listing;
 mod log;
 mod playlist;
 mod ppm;
 mod probe;
 mod process;
+mod seek;
 mod sizes;
 mod source;
 

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, Read};
 
 use pgmflow::{Frame, Plane, limits};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Header {
     width: usize,
     height: usize,

@@ -2,11 +2,21 @@ use std::{
     fs::File,
     io::{BufRead, BufReader},
     path::{Path, PathBuf},
+    process::Command,
 };
 
 use pgmflow::limits;
 
-use super::{damage::Health, listing::Listing, log::Log, playlist, process::Process, source::Source};
+use super::{
+    damage::Health,
+    landmarks::{Landmarks, Seek},
+    listing::Listing,
+    log::Log,
+    playlist,
+    process::Process,
+    sizes,
+    source::Source,
+};
 use crate::{Error, container, error::Result};
 
 /// ffmpeg would play a text file as a terminal that scrolls.
@@ -29,6 +39,8 @@ pub struct Video {
     pub(super) source: Source,
     pub(super) plain_matrix: Option<&'static str>,
     pub(super) health: Health,
+    /// `None` unless its frames can be found by their times.
+    pub(super) landmarks: Option<Landmarks>,
 }
 
 impl Video {
@@ -54,6 +66,7 @@ impl Video {
         let file = File::open(path).map_err(Error::io(path))?;
         let found = container::Stream { track: stream.track, last_packet_bytes: listing.last_packet_bytes };
         let is_cut = container::is_cut(file, &log.header.format, found);
+        let health = Health::new(&listing, &log, is_cut);
         Ok(Self {
             path: path.to_owned(),
             parts: playlist::parts(path, &log.header.format),
@@ -64,8 +77,23 @@ impl Video {
             pixel_aspect: listing.pixel_aspect.map(|(a, b)| if stream.is_turned { (b, a) } else { (a, b) }),
             source,
             plain_matrix: stream.plain_matrix,
-            health: Health::new(&listing, &log, is_cut),
+            landmarks: Landmarks::of(&listing, &log.header.format).filter(|_| health.is_complete()),
+            health,
         })
+    }
+
+    /// Writes the upright frames as PPM pictures, from the beginning or from a keyframe.
+    pub(super) fn pictures(&self, seek: Option<Seek>) -> Command {
+        // Samples are taken as they are, and ffmpeg 8 refuses to convert some that it is told more about.
+        let matrix = self.plain_matrix.unwrap_or("auto");
+        let untag = format!("setparams=color_primaries=unknown:color_trc=unknown:colorspace={matrix}");
+        let mut filters = vec![untag, sizes::filters()];
+        filters.extend(seek.map(Seek::filter));
+        let mut command = self.source.command(&self.path, seek.map(|seek| seek.keyframe));
+        command.args(["-vf", &filters.join(","), "-c:v", "ppm", "-f", "image2pipe"]);
+        // Each picture in one write, and not in hundreds through ffmpeg's own buffer.
+        command.args(["-avioflags", "direct", "pipe:1"]);
+        command
     }
 
     /// The stream's index in the file, unless it is the first video stream.
@@ -76,7 +104,7 @@ impl Video {
 
 /// The inner error is ffmpeg's own, after which its log may still show a better way.
 fn list(path: &Path, source: &Source) -> Result<(Log, Result<Listing>)> {
-    let mut command = source.command(path);
+    let mut command = source.command(path, None);
     // Without `-copyinkf`, the packets before the first keyframe would be left out.
     let mut process =
         Process::start(command.args(["-c", "copy", "-copyinkf", "-f", "framecrc", "pipe:1"]), path)?;

@@ -1,9 +1,9 @@
 use std::{
     env,
     ffi::OsString,
-    io,
+    io::{self, BufReader},
     path::{Path, PathBuf},
-    process::{Child, Command, ExitStatus, Stdio},
+    process::{Child, ChildStdout, Command, ExitStatus, Stdio},
     thread::{self, JoinHandle},
 };
 
@@ -43,6 +43,15 @@ pub struct Process {
 
 impl Process {
     pub fn start(command: &mut Command, path: &Path) -> Result<Self> {
+        Self::start_watched(command, path, |_, _| ())
+    }
+
+    /// With the `watch` of [`Log::read`].
+    pub fn start_watched(
+        command: &mut Command,
+        path: &Path,
+        watch: impl FnMut(f64, &Log) + Send + 'static,
+    ) -> Result<Self> {
         let program = PathBuf::from(command.get_program());
         let mut child = command.stderr(Stdio::piped()).spawn().map_err(|error| match error.kind() {
             io::ErrorKind::NotFound if program == Path::new("ffmpeg") => Error::FfmpegMissing,
@@ -51,8 +60,17 @@ impl Process {
                 format!("{} could not be started: {error}", program.display()),
             )),
         })?;
-        let listener = child.stderr.take().map(|stderr| thread::spawn(|| Log::read(stderr)));
+        let listener = child.stderr.take().map(|stderr| thread::spawn(|| Log::read(stderr, watch)));
         Ok(Self { child, listener, path: path.to_owned() })
+    }
+
+    /// What it writes, which can be taken once.
+    pub fn output(&mut self) -> Result<BufReader<ChildStdout>> {
+        let pipe = self.child.stdout.take().ok_or_else(|| self.error("gave no pipe"))?;
+        // The usual 64 KiB make the two processes take turns a hundred times a frame. A refusal costs only time.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::pipe::fcntl_setpipe_size(&pipe, 1 << 20);
+        Ok(BufReader::new(pipe))
     }
 
     /// Without the file's name in ffmpeg's words, since the error has it.

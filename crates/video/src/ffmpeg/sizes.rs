@@ -36,6 +36,11 @@ impl Sizes {
         self.frames
     }
 
+    /// Whether the frames so far have had one layout.
+    pub fn is_steady(&self) -> bool {
+        self.starts.iter().all(|&(start, _)| start == 0)
+    }
+
     /// The first of these frames that was scaled, with the size of frame 0 and its own.
     pub fn first_scaled(&self, frames: Range<usize>) -> Option<(usize, [Size; 2])> {
         let (_, usual) = *self.starts.first()?;

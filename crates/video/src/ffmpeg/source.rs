@@ -24,9 +24,13 @@ impl Source {
         Self { format: picture_format(path), stream: None, sync_option: "-fps_mode" }
     }
 
-    /// Reads every frame of the stream, and writes to a pipe.
-    pub fn command(&self, path: &Path) -> Command {
+    /// Reads every frame of the stream, or those from the last keyframe at or before `seconds`, and writes to a pipe.
+    pub fn command(&self, path: &Path, seconds: Option<f64>) -> Command {
         let mut command = process::command();
+        if let Some(seconds) = seconds {
+            // The frames keep the times that they have in a run from the start.
+            command.args(["-copyts", "-start_at_zero", "-noaccurate_seek", "-ss", &format!("{seconds:.6}")]);
+        }
         command.args(self.format.iter().flat_map(|format| ["-f", format]));
         // The whitelist also keeps a playlist from fetching what it names.
         command.args(["-protocol_whitelist", "file", "-i"]).arg(as_file(path));

@@ -9,7 +9,7 @@ fn place_of(bytes: &[u8], mark: &[u8]) -> usize {
 }
 
 /// Where each packet of the video starts in the file.
-fn packet_starts(desk: &Desk, name: &str) -> Vec<usize> {
+pub fn packet_starts(desk: &Desk, name: &str) -> Vec<usize> {
     let arguments = format!("-v error -select_streams v:0 -show_entries packet=pos -of csv=p=0 {name}");
     let listing = Ran::from(desk.program("ffprobe", &arguments).output().unwrap()).expect(0, &[]).out;
     listing.lines().filter_map(|line| line.split(',').next()?.parse().ok()).collect()

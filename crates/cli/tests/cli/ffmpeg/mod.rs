@@ -1,6 +1,8 @@
 //! `video` on video files, with the real ffmpeg.
 
 mod damage;
+#[cfg(unix)]
+mod seek;
 
 use std::{fs, process::Command};
 
@@ -55,6 +57,17 @@ fn a_variable_frame_rate_gives_every_frame_once() {
         desk.ok("video v.mkv -o out");
         every_pair_moves(&desk, "out", 7, SIZE, SHIFT);
     }
+}
+
+#[test]
+fn the_empty_packets_of_an_avi_only_hold_the_frame_before_them() {
+    // Each of the 8 frames lasts three of the container's ticks.
+    let Some(desk) = with_video("-fps_mode passthrough -enc_time_base 1/30 -c:v mjpeg", "v.avi") else {
+        return;
+    };
+    let frames = pgmflow_video::Frames::open(desk.path("v.avi")).unwrap();
+    assert_eq!((frames.expected(), frames.frame_rate()), (8, 10.0));
+    assert_eq!(frames.count(), 8);
 }
 
 #[test]

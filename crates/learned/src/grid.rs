@@ -1,0 +1,181 @@
+//! Floats on a lattice, laid out for vectors: each row holds one line for each channel.
+
+use fearless_simd::{Simd, dispatch};
+use pgmflow_core::support::{F32s, LANES, level, load, store, whole_lanes};
+use rayon::prelude::*;
+
+/// A line has one value of margin before it, and after it at least one and all up to a whole vector.
+#[derive(Clone, Debug, Default)]
+pub struct Grid {
+    data: Vec<f32>,
+    width: usize,
+    height: usize,
+    channels: usize,
+}
+
+impl Grid {
+    /// The values are then unspecified.
+    pub fn reshape(&mut self, (width, height): (usize, usize), channels: usize) {
+        (self.width, self.height, self.channels) = (width, height, channels);
+        let length = height * channels * self.stride();
+        self.data.reserve_exact(length.saturating_sub(self.data.len()));
+        self.data.resize(length, 0.0);
+    }
+
+    pub fn clear(&mut self) {
+        self.data.fill(0.0);
+    }
+
+    pub fn size(&self) -> (usize, usize) {
+        (self.width, self.height)
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        whole_lanes(self.width) + 2
+    }
+
+    /// Past the last row, the last row.
+    #[inline(always)]
+    pub fn row(&self, y: usize) -> Row<'_> {
+        let (stride, y) = (self.stride(), y.min(self.height - 1));
+        Row {
+            data: &self.data[y * self.channels * stride..][..self.channels * stride],
+            stride,
+            width: self.width,
+        }
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, y: usize) -> RowMut<'_> {
+        let (stride, length) = (self.stride(), self.channels * self.stride());
+        RowMut { data: &mut self.data[y * length..][..length], stride, width: self.width }
+    }
+
+    /// Bands of `rows` rows, with the number of the first.
+    pub(crate) fn bands(
+        &mut self,
+        rows: usize,
+    ) -> impl ParallelIterator<Item = (usize, impl Iterator<Item = RowMut<'_>>)> {
+        let (stride, width, length) = (self.stride(), self.width, self.channels * self.stride());
+        self.data.par_chunks_mut(rows * length).enumerate().map(move |(band, data)| {
+            (band * rows, data.chunks_exact_mut(length).map(move |data| RowMut { data, stride, width }))
+        })
+    }
+
+    /// Fills the rows in parallel.
+    pub(crate) fn fill(&mut self, simd: pgmflow_core::Simd, kernel: &impl RowKernel) {
+        self.bands(2).for_each(|(top, rows)| {
+            for (index, row) in rows.enumerate() {
+                dispatch!(level(simd), simd => kernel.fill(simd, top + index, row));
+            }
+        });
+    }
+}
+
+/// Work on one row, for any instruction set. A closure cannot be generic over that.
+pub trait RowKernel: Sync {
+    fn fill<S: Simd>(&self, simd: S, y: usize, out: RowMut<'_>);
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    data: &'a [f32],
+    stride: usize,
+    width: usize,
+}
+
+impl<'a> Row<'a> {
+    #[inline(always)]
+    pub fn line(self, channel: usize) -> &'a [f32] {
+        &self.data[channel * self.stride + 1..][..self.width]
+    }
+
+    /// Every line with its margins.
+    #[inline(always)]
+    pub(crate) fn padded_lines(self) -> std::slice::ChunksExact<'a, f32> {
+        self.data.chunks_exact(self.stride)
+    }
+
+    #[inline(always)]
+    pub(crate) fn value(self, channel: usize, x: usize) -> f32 {
+        self.data[channel * self.stride + x + 1]
+    }
+
+    #[inline(always)]
+    pub(crate) fn at<S: Simd>(self, simd: S, channel: usize, x: usize) -> F32s<S> {
+        load(simd, self.data, channel * self.stride + x + 1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn left<S: Simd>(self, simd: S, channel: usize, x: usize) -> F32s<S> {
+        load(simd, self.data, channel * self.stride + x)
+    }
+
+    #[inline(always)]
+    pub(crate) fn right<S: Simd>(self, simd: S, channel: usize, x: usize) -> F32s<S> {
+        load(simd, self.data, channel * self.stride + x + 2)
+    }
+}
+
+pub struct RowMut<'a> {
+    data: &'a mut [f32],
+    stride: usize,
+    width: usize,
+}
+
+impl RowMut<'_> {
+    #[inline(always)]
+    pub(crate) fn width(&self) -> usize {
+        self.width
+    }
+
+    /// Where each vector of a line starts.
+    #[inline(always)]
+    pub(crate) fn vectors(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..self.width).step_by(LANES)
+    }
+
+    #[inline(always)]
+    pub(crate) fn read(&self) -> Row<'_> {
+        Row { data: self.data, stride: self.stride, width: self.width }
+    }
+
+    #[inline(always)]
+    pub(crate) fn channels_from(&mut self, first: usize) -> RowMut<'_> {
+        RowMut { data: &mut self.data[first * self.stride..], stride: self.stride, width: self.width }
+    }
+
+    #[inline(always)]
+    pub fn line(&mut self, channel: usize) -> &mut [f32] {
+        &mut self.data[channel * self.stride + 1..][..self.width]
+    }
+
+    #[inline(always)]
+    pub(crate) fn set<S: Simd>(&mut self, channel: usize, x: usize, vector: F32s<S>) {
+        store(vector, self.data, channel * self.stride + x + 1);
+    }
+
+    /// What a convolution wants past the ends.
+    #[inline(always)]
+    pub fn clear_margins(&mut self) {
+        for line in self.data.chunks_exact_mut(self.stride) {
+            line[0] = 0.0;
+            line[self.width + 1..].fill(0.0);
+        }
+    }
+
+    /// What a difference wants past the ends.
+    #[inline(always)]
+    pub(crate) fn repeat_ends(&mut self) {
+        for line in self.data.chunks_exact_mut(self.stride) {
+            let last = line[self.width];
+            line[0] = line[1];
+            line[self.width + 1..].fill(last);
+        }
+    }
+}

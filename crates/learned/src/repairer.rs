@@ -1,0 +1,136 @@
+use std::borrow::Cow;
+
+use pgmflow_core::support::check_range;
+use pgmflow_core::{FlowField, LayoutError, Match, ParameterError, Simd, View};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::chooser::Chooser;
+use crate::intake::{check_frames, finite};
+use crate::layer::Layer;
+use crate::mender::Mender;
+use crate::rest::keep_at_rest;
+use crate::weights;
+
+/// Settings of [`Repairer`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RepairParams {
+    /// If not, the flow stays as it is.
+    pub enabled: bool,
+    /// How often doubtful flow is replaced by that of its surface, 0 to 16.
+    pub mends: usize,
+    /// One round of choices for each, up to 16: how far off the vectors are that a pixel may take, 1 to 16 px.
+    pub reaches: Vec<usize>,
+    /// Pixels choose only where the flow bends by more than this, 0 to 100 px.
+    pub threshold: f32,
+}
+
+impl Default for RepairParams {
+    fn default() -> Self {
+        Self { enabled: true, mends: 1, reaches: vec![3], threshold: 1.0 }
+    }
+}
+
+/// Fills occlusions, removes wrong patches and puts motion boundaries in their place. Reuses its scratch memory.
+#[derive(Debug)]
+pub struct Repairer {
+    params: RepairParams,
+    simd: Simd,
+    mender: Mender,
+    chooser: Chooser,
+    before: FlowField,
+}
+
+impl Repairer {
+    /// Checks the settings.
+    pub fn new(params: RepairParams) -> Result<Self, ParameterError> {
+        check_range("mends", params.mends, 0..=16)?;
+        check_range("the number of reaches", params.reaches.len(), 0..=16)?;
+        params.reaches.iter().try_for_each(|&reach| check_range("reaches", reach, 1..=16))?;
+        check_range("threshold", params.threshold, 0.0..=100.0)?;
+        Ok(Self {
+            params,
+            simd: Simd::detect(),
+            mender: Mender::default(),
+            chooser: Chooser::default(),
+            before: FlowField::default(),
+        })
+    }
+
+    /// Chooses the instruction set. The result is the same on all.
+    pub fn set_simd(&mut self, simd: Simd) {
+        self.simd = simd;
+    }
+
+    /// Replaces doubtful parts of `flow`. The frames have its size, and are both grey or both RGB. `matches` are those
+    /// that it was made from; without them it gains less. Unknown vectors stay unknown, and count as no motion.
+    pub fn mend(
+        &mut self,
+        first: View<'_, u8>,
+        second: View<'_, u8>,
+        matches: &[Match],
+        flow: &mut FlowField,
+    ) -> Result<(), LayoutError> {
+        self.guarded([first, second], self.params.mends, flow, |repairer, flow| {
+            repairer.mend_with(&weights::MEND, [first, second], matches, flow);
+        })
+    }
+
+    /// Puts the motion boundaries of `flow` in their place. It takes what [`mend`](Self::mend) takes.
+    pub fn sharpen(
+        &mut self,
+        first: View<'_, u8>,
+        second: View<'_, u8>,
+        flow: &mut FlowField,
+    ) -> Result<(), LayoutError> {
+        self.guarded([first, second], self.params.reaches.len(), flow, |repairer, flow| {
+            repairer.sharpen_with(&weights::CHOOSE, [first, second], flow);
+        })
+    }
+
+    /// Hands `work` a finite flow, and keeps it from what is unknown or at rest.
+    fn guarded(
+        &mut self,
+        frames: [View<'_, u8>; 2],
+        rounds: usize,
+        flow: &mut FlowField,
+        work: impl FnOnce(&mut Self, &mut FlowField),
+    ) -> Result<(), LayoutError> {
+        check_frames(frames, flow)?;
+        if !self.params.enabled || rounds == 0 {
+            return Ok(());
+        }
+        self.before.reshape(flow.width(), flow.height());
+        let parts =
+            self.before.as_mut_slice().par_chunks_mut(1 << 14).zip(flow.as_slice().par_chunks(1 << 14));
+        parts.for_each(|(copy, part)| copy.copy_from_slice(part));
+        if let Cow::Owned(mut sane) = finite(flow) {
+            work(self, &mut sane);
+            let vectors = flow.as_mut_slice().iter_mut().zip(sane.as_slice());
+            vectors.filter(|(old, _)| FlowField::is_known(**old)).for_each(|(old, new)| *old = *new);
+        } else {
+            work(self, flow);
+        }
+        keep_at_rest(frames, &self.before, flow, self.simd);
+        Ok(())
+    }
+
+    pub(crate) fn mend_with(
+        &mut self,
+        layers: &[Layer],
+        frames: [View<'_, u8>; 2],
+        matches: &[Match],
+        flow: &mut FlowField,
+    ) {
+        (0..self.params.mends).for_each(|_| self.mender.mend(layers, frames, matches, flow, self.simd));
+    }
+
+    pub(crate) fn sharpen_with(&mut self, layers: &[Layer], frames: [View<'_, u8>; 2], flow: &mut FlowField) {
+        self.chooser.load(frames, self.simd);
+        for &reach in &self.params.reaches {
+            self.chooser.choose(layers, reach, self.params.threshold, flow, self.simd);
+        }
+    }
+}

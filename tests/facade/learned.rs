@@ -1,0 +1,67 @@
+//! What the networks add to an estimate, on scenes of a studio that they were not trained in.
+
+use pgmflow::{Config, Estimator, FrameView, Preset, metrics};
+use pgmflow_scenes::{Studio, Take};
+
+fn takes() -> Vec<Take> {
+    let studio = Studio::new(7);
+    (0..12).map(|number| studio.shoot(384, 224, number)).collect()
+}
+
+fn frames(take: &Take) -> [FrameView<'_>; 2] {
+    [take.first(), take.second()].map(|view| FrameView::from_view(view).unwrap())
+}
+
+/// A geometric mean.
+fn error(takes: &[Take], preset: Preset, changes: &str) -> f64 {
+    let mut estimator = Estimator::from_config(Config::new(preset).with_toml(changes).unwrap());
+    let logs = takes.iter().map(|take| {
+        let [first, second] = frames(take);
+        metrics::score(&estimator.estimate(first, second).unwrap(), take.flow()).unwrap().aee().ln()
+    });
+    (logs.sum::<f64>() / takes.len() as f64).exp()
+}
+
+#[test]
+fn the_repair_lowers_the_error() {
+    let takes = takes();
+    for preset in [Preset::Fast, Preset::Balanced] {
+        let [with, without] = ["", "repair.enabled = false"].map(|changes| error(&takes, preset, changes));
+        assert!(with < 0.9 * without, "{preset}: {with} against {without}");
+    }
+}
+
+#[test]
+fn second_opinions_lower_the_error() {
+    let takes = takes();
+    let [with, without] = ["", "fusion.rivals = []"].map(|changes| error(&takes, Preset::Best, changes));
+    assert!(with < 0.95 * without, "{with} against {without}");
+}
+
+#[test]
+fn a_rival_asks_no_rivals_of_its_own_and_must_be_a_preset() {
+    let takes = &takes()[..1];
+    assert!(error(takes, Preset::Instant, "fusion.rivals = ['best']") < error(takes, Preset::Instant, ""));
+    let refusal = Config::default().with_toml("fusion.rivals = ['quick']").unwrap_err().to_string();
+    assert!(refusal.contains("quick") && refusal.contains("instant"), "{refusal}");
+}
+
+#[test]
+fn confidence_is_the_chance_of_being_within_a_pixel() {
+    // For each third of the confidence: pixels, their confidence, and those that are right.
+    let (mut estimator, mut bands) = (Estimator::default(), [[0.0_f64; 3]; 3]);
+    for take in takes() {
+        let [first, second] = frames(&take);
+        let analysis = estimator.analyze(first, second).unwrap();
+        let errors = metrics::error_map(analysis.flow(), take.flow()).unwrap();
+        let pixels = analysis.confidence().rows().flatten().zip(errors.as_slice());
+        for (&confidence, &error) in pixels.filter(|(_, error)| error.is_finite()) {
+            let band = &mut bands[((3.0 * confidence) as usize).min(2)];
+            *band = [band[0] + 1.0, band[1] + f64::from(confidence), band[2] + f64::from(error <= 1.0)];
+        }
+    }
+    assert!(
+        bands.iter().all(|[pixels, promised, right]| (promised - right).abs() < 0.12 * pixels),
+        "{bands:?}"
+    );
+}

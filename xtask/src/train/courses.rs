@@ -1,0 +1,154 @@
+//! What each network learns from: flows of rendered pairs, as the stages before it leave them.
+
+use anyhow::Result;
+use pgmflow::{Config, FlowField, Preset};
+use pgmflow_learned::training::{Example, Lesson};
+use pgmflow_scenes::{Studio, Take};
+
+use super::draft::{Draft, Network, Rounds, THRESHOLD};
+
+/// `lessons.py` has the same size in cells.
+const SIZE: (usize, usize) = (512, 256);
+
+/// A change to a preset, by which the networks meet more kinds of flow than the presets make.
+const WITH_MEDIAN: &str = "refinement.median_taps = 12";
+
+/// In the order of training. Lessons are made with the primer, and the judge's and the referee's with the chooser too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Course {
+    /// A first mender, so that all can learn from mended flow.
+    Primer,
+    Choose,
+    Judge,
+    Mend,
+    Referee,
+}
+
+impl Course {
+    pub const ALL: [Self; 5] = [Self::Primer, Self::Choose, Self::Judge, Self::Mend, Self::Referee];
+
+    pub fn name(self) -> &'static str {
+        ["primer", "choose", "judge", "mend", "referee"][self as usize]
+    }
+
+    pub fn pairs(self) -> u64 {
+        [2600, 600, 1200, 1400, 2400][self as usize]
+    }
+
+    pub fn steps(self) -> u64 {
+        [3000, 10_000, 6000, 20_000, 10_000][self as usize]
+    }
+
+    /// The pairs take turns among these.
+    fn methods(self) -> &'static [(Preset, &'static str)] {
+        use Preset::{Balanced, Best, Fast, Instant};
+        match self {
+            Self::Primer => &[(Balanced, WITH_MEDIAN), (Fast, ""), (Balanced, WITH_MEDIAN)],
+            Self::Mend | Self::Choose => &[(Balanced, ""), (Fast, ""), (Balanced, ""), (Best, "")],
+            Self::Referee => &[(Best, ""), (Balanced, "")],
+            Self::Judge => {
+                &[(Balanced, ""), (Fast, ""), (Balanced, ""), (Instant, "intake.half_size = false")]
+            }
+        }
+    }
+}
+
+/// A lesson, and the two numbers that the trained network gives for each of its records.
+pub struct Page {
+    pub lesson: Lesson,
+    pub answers: Vec<[f32; 2]>,
+}
+
+pub struct School {
+    studio: Studio,
+    /// Of the courses that are done.
+    networks: Vec<Network>,
+}
+
+impl School {
+    pub fn new(seed: u64) -> Self {
+        Self { studio: Studio::new(seed), networks: Vec::new() }
+    }
+
+    pub fn graduate(&mut self, network: Network) {
+        self.networks.push(network);
+    }
+
+    /// The pages of one pair. They have answers once the course is done.
+    pub fn pages(&self, course: Course, number: u64) -> Result<Vec<Page>> {
+        let take = self.studio.shoot(SIZE.0, SIZE.1, (course as u64) << 32 | number);
+        let (preset, changes) = course.methods()[number as usize % course.methods().len()];
+        let config = Config::new(preset).with_toml(changes)?;
+        if course == Course::Judge {
+            return Ok(vec![self.judge_page(&take, &config, number)?]);
+        }
+        let config = config.with_toml("recovery.enabled = false")?;
+        if course == Course::Referee {
+            return self.referee_pages(&take, &config, number);
+        }
+        let mut draft = Draft::new(&config, &Rounds::default(), [take.first(), take.second()])?;
+        let mut pages = Vec::new();
+        if course == Course::Choose {
+            let mends = usize::from(preset != Preset::Fast || number % 8 > 3);
+            draft.flow = draft.after(&self.rounds(Course::Primer, mends, &[]));
+            for reach in [8, 4, 2, 1] {
+                let lesson = example(&take, &draft, number << 4 | reach as u64).for_chooser(reach, THRESHOLD);
+                pages.push(
+                    self.page(course, lesson, || draft.after(&self.rounds(Course::Primer, 0, &[reach]))),
+                );
+            }
+        } else {
+            for round in 0..if course == Course::Mend { 2 } else { 1 } {
+                draft.flow = draft.after(&self.rounds(Course::Primer, round as usize, &[]));
+                let lesson = example(&take, &draft, round << 32 | number).for_mender();
+                pages.push(self.page(course, lesson, || draft.after(&self.rounds(course, 1, &[]))));
+            }
+        }
+        Ok(pages)
+    }
+
+    fn judge_page(&self, take: &Take, config: &Config, number: u64) -> Result<Page> {
+        let rounds = if number % 4 == 3 { Rounds::default() } else { self.rounds(Course::Primer, 1, &[3]) };
+        let forward = Draft::new(config, &rounds, [take.first(), take.second()])?;
+        let backward = Draft::new(config, &rounds, [take.second(), take.first()])?.flow;
+        let example = example(take, &forward, number);
+        let (lesson, mut answers) = (example.for_judge(&backward), Vec::new());
+        if let Some(network) = self.networks.get(Course::Judge as usize) {
+            let (occlusion, confidence) = example.judged(network, &backward)?;
+            let answer = |&[x, y]: &[usize; 2]| [f32::from(occlusion.row(y)[x].min(1)), confidence.row(y)[x]];
+            answers.extend(lesson.pixels.iter().map(answer));
+        }
+        Ok(Page { lesson, answers })
+    }
+
+    fn referee_pages(&self, take: &Take, config: &Config, number: u64) -> Result<Vec<Page>> {
+        let (frames, repair) = ([take.first(), take.second()], self.rounds(Course::Primer, 1, &[4]));
+        let own = Draft::new(config, &repair, frames)?;
+        let page = |(index, preset)| {
+            let rounds = if number >> (1 + index) & 1 == 0 { &repair } else { &Rounds::default() };
+            let rival = Draft::new(&Config::new(preset), rounds, frames)?;
+            let (example, rival) =
+                (example(take, &own, number << 1 | index), (&rival.flow, &rival.matches[..]));
+            let answer = || example.fused(&self.networks[Course::Referee as usize], rival);
+            Ok(self.page(Course::Referee, example.for_referee(rival), answer))
+        };
+        (0..).zip([Preset::Fast, Preset::Instant]).map(page).collect()
+    }
+
+    fn page(&self, course: Course, lesson: Lesson, answer: impl FnOnce() -> FlowField) -> Page {
+        let flow = self.networks.get(course as usize).map(|_| answer());
+        let answers =
+            flow.iter().flat_map(|flow| lesson.pixels.iter().map(|&[x, y]| flow.at(x, y))).collect();
+        Page { lesson, answers }
+    }
+
+    fn rounds(&self, mender: Course, mends: usize, reaches: &[usize]) -> Rounds {
+        let network = |course: Course| self.networks.get(course as usize).cloned().unwrap_or_default();
+        Rounds { mends, reaches: reaches.to_vec(), networks: [network(mender), network(Course::Choose)] }
+    }
+}
+
+fn example<'a>(take: &'a Take, draft: &'a Draft, seed: u64) -> Example<'a> {
+    let (truth, occlusion) = (take.flow(), take.occlusion());
+    Example { frames: draft.frames(), matches: &draft.matches, flow: &draft.flow, truth, occlusion, seed }
+}
