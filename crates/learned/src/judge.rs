@@ -15,8 +15,8 @@ use crate::survey::Survey;
 use crate::unet::UNet;
 use crate::weights;
 
-/// The F1 score is highest at a threshold of half that score.
-const HIDDEN_FROM: f32 = 0.4;
+/// Low, because the network is too sure of seeing a pixel where real frames make the flow go wrong.
+const HIDDEN_FROM: f32 = 0.2;
 
 /// The frames cannot bear out the vector of a hidden pixel, so it loses this share of its confidence.
 const UNSEEN_DOUBT: f32 = 0.05;
