@@ -34,9 +34,23 @@ pub fn table(
     for (name, figures) in [
         ("error", errors),
         ("AEE", means(metrics::Score::aee)),
-        ("% over 3 px off", means(|score| 100.0 * score.out())),
+        ("% over 3 px off", means(metrics::Score::out)),
     ] {
         table.push([name.to_owned()].into_iter().chain(figures.iter().map(|figure| format!("{figure:.2}"))));
     }
     Ok(table)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flow_that_is_wrong_everywhere_is_a_hundred_per_cent_off() {
+        let wrong =
+            |_, _: FrameView, _: FrameView| Ok(FlowField::from_fn(SIZE.0, SIZE.1, |_, _| [5000.0, 0.0]));
+        let text = table(&["wrong"], 1, wrong).unwrap().to_string();
+        let outliers = text.lines().find(|line| line.contains("% over")).unwrap();
+        assert_eq!(outliers.split('|').nth(2).unwrap().trim(), "100.00");
+    }
 }
