@@ -38,13 +38,15 @@ fn plain_cost(frames: &[Plane<u8>; 2], params: &SearchParams, at: [i32; 2], offs
 fn every_kernel_equals_the_definition_on_every_instruction_set() {
     for case in 0..400 {
         let pick = |salt: u64, count: usize| (random_bits(7, case, salt) % count as u64) as usize;
-        let (width, height, channels) = (1 + pick(0, 24), 1 + pick(1, 48), 1 + pick(2, 8));
+        // Every other case is narrow, as the presets are.
+        let (width, height, channels) =
+            (1 + pick(0, 24), 1 + pick(1, 48), 1 + pick(2, if case % 2 == 0 { 8 } else { 2 }));
         let frames = [noise(width, height, channels, 2 * case), noise(width, height, channels, 2 * case + 1)];
         let [first, second] = frames.each_ref().map(|frame| Features::new(frame.view()));
         let metric = [Metric::Squared, Metric::Absolute][pick(3, 2)];
         let params = SearchParams {
             metric,
-            radius: 1 + pick(4, 15),
+            radius: 1 + pick(4, if case % 2 == 0 { 15 } else { 5 }),
             row_step: [1, 1, 2, 3][pick(5, 4)],
             ..SearchParams::default()
         };

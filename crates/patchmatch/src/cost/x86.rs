@@ -16,18 +16,33 @@ use crate::row_set::rows_in;
 /// The chunk count that stands for "read it from the shape".
 const ANY: usize = 0;
 
-/// Defines a module of the three kernels around one way to add the differences of a chunk to a sum.
+/// Rows up to this long go two to a vector.
+const HALF: usize = CHUNK / 2;
+
+/// Defines a module of the kernels around one way to add the differences of a chunk, each at most its limit, to a sum.
 macro_rules! kernel_set {
-    ($name:ident, $features:literal, $add:expr) => {
+    ($name:ident, $features:literal, $limit:literal, $add:expr) => {
         mod $name {
             use super::*;
 
             #[target_feature(enable = $features)]
             fn whole<const CHUNKS: usize>(first: &[u8], second: &[u8], shape: &Shape) -> u32 {
-                let rows = Rows::<CHUNKS>::new(first, second, shape, shape.rows, 0);
+                let rows = Rows::<CHUNKS, $limit>::new(first, second, shape, shape.rows, 0);
                 let mut sum = _mm256_setzero_si256();
                 for row in 0..shape.rows {
                     sum = _mm256_add_epi32(sum, rows.cost(row, 0, $add));
+                }
+                total(sum)
+            }
+
+            #[target_feature(enable = $features)]
+            fn narrow_whole(first: &[u8], second: &[u8], shape: &Shape) -> u32 {
+                let rows = Rows::<1, $limit>::new(first, second, shape, shape.rows, 0);
+                let mut sum =
+                    if shape.rows % 2 == 1 { rows.cost(0, 0, $add) } else { _mm256_setzero_si256() };
+                for pair in 0..shape.rows / 2 {
+                    let row = shape.rows % 2 + 2 * pair;
+                    sum = _mm256_add_epi32(sum, rows.halves([row, row + 1], [0, 0], $add));
                 }
                 total(sum)
             }
@@ -41,7 +56,7 @@ macro_rules! kernel_set {
                 costs: &mut [u32],
             ) {
                 let mut covered = shape.covered(wanted);
-                let rows = Rows::<CHUNKS>::new(first, second, shape, covered.ilog2() as usize + 1, 0);
+                let rows = Rows::<CHUNKS, $limit>::new(first, second, shape, covered.ilog2() as usize + 1, 0);
                 // The running sum before and after each covered row.
                 let (mut sums, mut sum) = ([MaybeUninit::uninit(); 65], _mm256_setzero_si256());
                 while covered != 0 {
@@ -62,15 +77,26 @@ macro_rules! kernel_set {
 
             #[target_feature(enable = $features)]
             fn cross<const CHUNKS: usize>(first: &[u8], second: &[u8], shape: &Shape) -> [u32; 4] {
-                let (rows, starts) =
-                    (Rows::<CHUNKS>::new(first, second, shape, shape.rows, 2 * shape.line), shape.cross());
+                let rows = Rows::<CHUNKS, $limit>::new(first, second, shape, shape.rows, 2 * shape.line);
                 let mut sums = [_mm256_setzero_si256(); 4];
                 for row in 0..shape.rows {
-                    for (sum, start) in sums.iter_mut().zip(starts) {
+                    for (sum, start) in sums.iter_mut().zip(shape.cross()) {
                         *sum = _mm256_add_epi32(*sum, rows.cost(row, start, $add));
                     }
                 }
                 totals(sums)
+            }
+
+            #[target_feature(enable = $features)]
+            fn narrow_cross(first: &[u8], second: &[u8], shape: &Shape) -> [u32; 4] {
+                let rows = Rows::<1, $limit>::new(first, second, shape, shape.rows, 2 * shape.line);
+                let ([left, right, up, down], mut sums) = (shape.cross(), [_mm256_setzero_si256(); 2]);
+                for row in 0..shape.rows {
+                    for (sum, starts) in sums.iter_mut().zip([[left, up], [right, down]]) {
+                        *sum = _mm256_add_epi32(*sum, rows.halves([row; 2], starts, $add));
+                    }
+                }
+                totals_of_halves(sums)
             }
 
             /// # Safety
@@ -89,6 +115,14 @@ macro_rules! kernel_set {
                     }
                 }
                 match shape.row_bytes.div_ceil(CHUNK) {
+                    // SAFETY: the caller vouches for the features.
+                    1 if shape.row_bytes <= HALF => unsafe {
+                        Kernels {
+                            whole: |first, second, shape| narrow_whole(first, second, shape),
+                            cross: |first, second, shape| narrow_cross(first, second, shape),
+                            ..unrolled::<1>()
+                        }
+                    },
                     1 => unrolled::<1>(),
                     2 => unrolled::<2>(),
                     3 => unrolled::<3>(),
@@ -99,18 +133,21 @@ macro_rules! kernel_set {
     };
 }
 
-kernel_set!(absolute, "avx2", |sum, a, b| _mm256_add_epi32(sum, _mm256_sad_epu8(a, b)));
+kernel_set!(absolute, "avx2", -1, |sum, a, b, limits| {
+    _mm256_add_epi32(sum, _mm256_sad_epu8(_mm256_and_si256(a, limits), _mm256_and_si256(b, limits)))
+});
 
-kernel_set!(squared, "avx2", |sum, a, b| {
-    let difference = limited_difference(a, b);
+// A difference of at most 127 reads the same as a signed byte.
+kernel_set!(squared, "avx2", 127, |sum, a, b, limits| {
+    let difference = limited_difference(a, b, limits);
     _mm256_add_epi32(
         sum,
         _mm256_madd_epi16(_mm256_maddubs_epi16(difference, difference), _mm256_set1_epi16(1)),
     )
 });
 
-kernel_set!(squared_dot, "avx2,avx512vnni,avx512vl", |sum, a, b| {
-    let difference = limited_difference(a, b);
+kernel_set!(squared_dot, "avx2,avx512vnni,avx512vl", 127, |sum, a, b, limits| {
+    let difference = limited_difference(a, b, limits);
     _mm256_dpbusd_epi32(sum, difference, difference)
 });
 
@@ -126,26 +163,30 @@ pub(super) fn kernels(metric: Metric, shape: &Shape, simd: Simd) -> Option<Kerne
     })
 }
 
-/// At most 127, so that it reads the same as a signed byte.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn limited_difference(a: __m256i, b: __m256i) -> __m256i {
-    _mm256_min_epu8(_mm256_or_si256(_mm256_subs_epu8(a, b), _mm256_subs_epu8(b, a)), _mm256_set1_epi8(127))
+fn limited_difference(a: __m256i, b: __m256i, limits: __m256i) -> __m256i {
+    _mm256_min_epu8(_mm256_or_si256(_mm256_subs_epu8(a, b), _mm256_subs_epu8(b, a)), limits)
 }
 
+/// Takes a sum, a chunk of each patch and the limit of each difference.
+trait Add: Fn(__m256i, __m256i, __m256i, __m256i) -> __m256i {}
+
+impl<F: Fn(__m256i, __m256i, __m256i, __m256i) -> __m256i> Add for F {}
+
 /// Rows of two patches whose bounds have been checked. Only for code that is compiled for AVX2.
-struct Rows<'a, const CHUNKS: usize> {
+struct Rows<'a, const CHUNKS: usize, const LIMIT: i8> {
     first: &'a [u8],
     second: &'a [u8],
     stride: usize,
-    /// Where the last chunk of a row begins, and the mask of its bytes that count.
+    /// Where the last chunk of a row begins, and its limits: zero past the end of the row.
     last: usize,
-    keep: __m256i,
+    limits: __m256i,
     count: usize,
     max_shift: usize,
 }
 
-impl<'a, const CHUNKS: usize> Rows<'a, CHUNKS> {
+impl<'a, const CHUNKS: usize, const LIMIT: i8> Rows<'a, CHUNKS, LIMIT> {
     #[inline(always)]
     fn new(first: &'a [u8], second: &'a [u8], shape: &Shape, count: usize, max_shift: usize) -> Self {
         let last = (if CHUNKS == ANY { shape.row_bytes.div_ceil(CHUNK) } else { CHUNKS } - 1) * CHUNK;
@@ -153,13 +194,14 @@ impl<'a, const CHUNKS: usize> Rows<'a, CHUNKS> {
         assert!(span <= first.len() && max_shift + span <= second.len());
         let keep = &KEEP[(last + CHUNK - shape.row_bytes) % CHUNK..][..CHUNK];
         // SAFETY: the caller has AVX2, and `keep` is one chunk long.
-        let keep = unsafe { _mm256_loadu_si256(keep.as_ptr().cast()) };
-        Self { first, second, stride: shape.stride, last, keep, count, max_shift }
+        let limits =
+            unsafe { _mm256_and_si256(_mm256_loadu_si256(keep.as_ptr().cast()), _mm256_set1_epi8(LIMIT)) };
+        Self { first, second, stride: shape.stride, last, limits, count, max_shift }
     }
 
     /// Folds one of the `count` rows with `add`, the second patch moved on by at most `max_shift` bytes.
     #[inline(always)]
-    fn cost(&self, row: usize, shift: usize, add: impl Fn(__m256i, __m256i, __m256i) -> __m256i) -> __m256i {
+    fn cost(&self, row: usize, shift: usize, add: impl Add) -> __m256i {
         debug_assert!(row < self.count && shift <= self.max_shift);
         // SAFETY: the caller has AVX2, and `new` has checked the end of the last row at the largest shift.
         unsafe {
@@ -168,15 +210,26 @@ impl<'a, const CHUNKS: usize> Rows<'a, CHUNKS> {
                 self.second.as_ptr().add(row * self.stride + shift),
             );
             let load = |row: *const u8, at: usize| _mm256_loadu_si256(row.add(at).cast());
-            let tails = (
-                _mm256_and_si256(load(a, self.last), self.keep),
-                _mm256_and_si256(load(b, self.last), self.keep),
-            );
-            let mut sum = add(_mm256_setzero_si256(), tails.0, tails.1);
+            let mut sum = add(_mm256_setzero_si256(), load(a, self.last), load(b, self.last), self.limits);
             for chunk in 0..self.last / CHUNK {
-                sum = add(sum, load(a, chunk * CHUNK), load(b, chunk * CHUNK));
+                sum = add(sum, load(a, chunk * CHUNK), load(b, chunk * CHUNK), _mm256_set1_epi8(LIMIT));
             }
             sum
+        }
+    }
+
+    /// [`cost`](Self::cost) of two rows of at most [`HALF`] bytes, one in each half of the vector.
+    #[inline(always)]
+    fn halves(&self, rows: [usize; 2], shifts: [usize; 2], add: impl Add) -> __m256i {
+        debug_assert!(rows[0].max(rows[1]) < self.count && shifts[0].max(shifts[1]) <= self.max_shift);
+        // SAFETY: as in `cost`.
+        unsafe {
+            let load = |bytes: &[u8], shifts: [usize; 2]| {
+                let at = |half: usize| bytes.as_ptr().add(rows[half] * self.stride + shifts[half]).cast();
+                _mm256_loadu2_m128i(at(1), at(0))
+            };
+            let limits = _mm256_broadcastsi128_si256(_mm256_castsi256_si128(self.limits));
+            add(_mm256_setzero_si256(), load(self.first, [0, 0]), load(self.second, shifts), limits)
         }
     }
 }
@@ -193,10 +246,29 @@ fn total(sum: __m256i) -> u32 {
 #[inline]
 #[target_feature(enable = "avx2")]
 fn totals([a, b, c, d]: [__m256i; 4]) -> [u32; 4] {
-    let pairs = |a, b| _mm256_add_epi32(_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
     let (low, high) = (pairs(a, b), pairs(c, d));
     let sums = _mm256_add_epi32(_mm256_unpacklo_epi64(low, high), _mm256_unpackhi_epi64(low, high));
-    let sums = _mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256::<1>(sums));
+    lanes(_mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256::<1>(sums)))
+}
+
+/// The sums of the lower half of each vector, then those of the upper half.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn totals_of_halves([a, b]: [__m256i; 2]) -> [u32; 4] {
+    let sums = _mm256_permute4x64_epi64::<0b11_01_10_00>(pairs(a, b));
+    lanes(_mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256::<1>(sums)))
+}
+
+/// In each half: two partial sums of `a` and of `b`, in turn.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn pairs(a: __m256i, b: __m256i) -> __m256i {
+    _mm256_add_epi32(_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn lanes(sums: __m128i) -> [u32; 4] {
     [
         _mm_cvtsi128_si32(sums),
         _mm_extract_epi32::<1>(sums),
