@@ -4,7 +4,7 @@ use pgmflow_core::support::{Pool, vectorized};
 use pgmflow_core::{FlowField, Simd};
 use rayon::prelude::*;
 
-use crate::bytes::{Bounds, PAD, combine, misfit, run};
+use crate::bytes::{self, Bounds, PAD, combine, misfit, run};
 use crate::residual::Sheets;
 use crate::seeds::{BLOCK, Seed};
 
@@ -191,8 +191,11 @@ fn tie<const C: usize>(ties: &mut [[Field; 2]; PASSES.len()], sheets: Sheets<'_,
         for (y, ties) in ties[SLACK..][..AREA].as_chunks_mut::<WINDOW>().0.iter_mut().enumerate() {
             let (at, mut apart) = (corner + y * stride, [0; WINDOW]);
             for plane in sheets.first {
-                apart =
-                    combine(apart, combine(run(plane, at), run(plane, at + offset), u8::abs_diff), u8::max);
+                apart = combine(
+                    apart,
+                    combine(run(plane, at), run(plane, at + offset), bytes::distance),
+                    u8::max,
+                );
             }
             for x in 0..WINDOW {
                 let tie = 1.0 - f32::from(apart[x]) * per_level;

@@ -31,18 +31,7 @@ impl Arrivals {
     }
 }
 
-/// One bit for each byte, which is 0 or 1.
-#[inline(always)]
-pub(crate) fn to_bits(flags: [u8; 32]) -> u32 {
-    let mut bits = 0;
-    for (index, &eight) in flags.as_chunks::<8>().0.iter().enumerate() {
-        // The product gathers the low bits of all bytes in the top one.
-        bits |= ((u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32) << (8 * index);
-    }
-    bits
-}
-
-/// The reverse of [`to_bits`].
+/// A byte of 0 or 1 for each bit.
 #[inline(always)]
 pub(crate) fn to_flags(bits: u32) -> [u8; 32] {
     let mut flags = [0; 32];
@@ -64,9 +53,10 @@ mod tests {
     fn flags_come_back_from_any_place() {
         let mut arrivals = Arrivals::default();
         for start in 0..70 {
-            let flags = std::array::from_fn(|lane| (random_bits(0, start as u64, lane as u64) & 1) as u8);
+            let bits = random_bits(0, start as u64, 0) as u32;
+            let flags = std::array::from_fn(|lane| (bits >> lane & 1) as u8);
             arrivals.reset(128);
-            arrivals.mark(start, to_bits(flags));
+            arrivals.mark(start, bits);
             assert_eq!(to_flags(arrivals.read(start) as u32), flags);
             assert_eq!(arrivals.read(start + 5) as u8 & 1, flags[5]);
         }

@@ -71,6 +71,12 @@ pub(crate) fn combine<const N: usize>(mut a: [u8; N], b: [u8; N], with: impl Fn(
     a
 }
 
+/// `u8::abs_diff` widens its arguments, and is then not vectorised as bytes.
+#[inline(always)]
+pub(crate) fn distance(a: u8, b: u8) -> u8 {
+    a.max(b) - a.min(b)
+}
+
 /// The values that a run of the first frame takes within half a pixel. A sample of the second frame that
 /// lies between them may be the same point, so whole-pixel motions can be compared without interpolating.
 #[derive(Clone, Copy)]
@@ -111,7 +117,7 @@ pub(crate) fn unlike<const N: usize, const C: usize>(
 ) -> [u8; N] {
     let mut most = [0; N];
     for channel in 0..C {
-        most = combine(most, combine(run(planes[channel], at), [color[channel]; N], u8::abs_diff), u8::max);
+        most = combine(most, combine(run(planes[channel], at), [color[channel]; N], distance), u8::max);
     }
     most
 }

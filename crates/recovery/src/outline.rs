@@ -3,7 +3,7 @@
 use pgmflow_core::support::{apart, for_each_row};
 use pgmflow_core::{FlowField, Simd};
 
-use crate::bytes::{combine, run};
+use crate::bytes::{combine, distance, run};
 use crate::residual::Sheets;
 
 const RUN: usize = 32;
@@ -65,7 +65,7 @@ fn bad_edges<const C: usize>(sheets: Sheets<'_, C>, at: usize) -> [u8; RUN] {
     for plane in sheets.first {
         for step in [1, sheets.layout.stride()] {
             across =
-                combine(across, combine(run(plane, at - step), run(plane, at + step), u8::abs_diff), u8::max);
+                combine(across, combine(run(plane, at - step), run(plane, at + step), distance), u8::max);
         }
     }
     combine(misfits, combine(across, [2 * sheets.noise; RUN], u8::saturating_sub), u8::min)

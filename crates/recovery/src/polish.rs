@@ -3,8 +3,9 @@
 //! Along a plain limb any shift fits. Here its pixels hold on to each other and to the body, and not to the
 //! background, so a swing grows evenly from hip to foot.
 
-use pgmflow_core::support::apart;
-use pgmflow_core::{FlowField, Plane};
+use pgmflow_core::support::{apart, vectorized};
+use pgmflow_core::{FlowField, Plane, Simd};
+use rayon::prelude::*;
 
 use crate::point::contrast;
 use crate::residual::Sheets;
@@ -66,6 +67,7 @@ impl Polisher {
         sheets: Sheets<'_, C>,
         adopted: impl Iterator<Item = [i32; 2]> + Clone,
         seeds: impl Iterator<Item = [i32; 2]>,
+        simd: Simd,
         flow: &mut FlowField,
     ) {
         let (width, height) = flow.size();
@@ -91,9 +93,17 @@ impl Polisher {
             .sort_unstable_by_key(|node| ((node.pixel[0] + node.pixel[1]) & 1, node.pixel[1], node.pixel[0]));
         adopted.for_each(|pixel| self.marks.as_mut_slice()[sheets.layout.index(pixel)] &= NODE);
         for _ in 0..WARPS {
-            for node in &mut self.nodes {
-                linearize(node, sheets, self.marks.as_slice(), vectors);
-            }
+            self.nodes.par_chunks_mut(256).for_each(|nodes| {
+                vectorized(
+                    simd,
+                    #[inline(always)]
+                    || {
+                        for node in nodes {
+                            linearize(node, sheets, self.marks.as_slice(), vectors);
+                        }
+                    },
+                );
+            });
             for _ in 0..SWEEPS {
                 for node in &self.nodes {
                     let mut sum = node.wish;

@@ -109,6 +109,7 @@ impl Recoverer {
                     sheets,
                     self.adoption.pixels(),
                     seeds.iter().map(|seed| seed.pixel),
+                    simd,
                     flow,
                 )
             },

@@ -1,9 +1,11 @@
 //! What the flow leaves unexplained, in both frames.
 
-use pgmflow_core::support::for_each_band;
+use fearless_simd::{dispatch, prelude::*, u8x32, u32x16};
+use pgmflow_core::support::{BAND_ROWS, for_each_band, level};
 use pgmflow_core::{FlowField, Plane, Simd, View};
+use rayon::prelude::*;
 
-use crate::arrivals::{Arrivals, to_bits, to_flags};
+use crate::arrivals::{Arrivals, to_flags};
 use crate::bytes::{Bounds, Layout, PAD, combine, run, split};
 use crate::noise;
 
@@ -56,31 +58,29 @@ impl Residual {
         layout.shape(&mut self.vacant);
         self.arrivals.reset(self.misfit.as_slice().len());
         let arrivals = &self.arrivals;
-        for_each_band(
-            simd,
-            self.misfit.as_mut_slice(),
-            stride,
-            #[inline(always)]
-            |top, rows| {
-                rows.fill(0);
-                let mut targets = vec![0; width.next_multiple_of(RUN)];
-                for (y, out) in (top..).zip(rows.chunks_exact_mut(stride)) {
-                    let Some(y) = y.checked_sub(PAD).filter(|&y| y < height) else { continue };
-                    aim(layout, y, flow.row(y), &mut targets);
-                    for (x, targets) in (0..).step_by(RUN).zip(targets.as_chunks::<RUN>().0) {
-                        let misfit =
-                            compare(first, second, layout.index([x as i32, y as i32]), stride, targets);
-                        let fits =
-                            to_bits(combine(misfit, [noise; RUN], |misfit, noise| u8::from(misfit <= noise)));
-                        for (start, end) in spans(targets) {
-                            arrivals
-                                .mark(targets[start] as usize, fits << (RUN - end) >> (RUN - end + start));
+        self.misfit.as_mut_slice().par_chunks_mut(BAND_ROWS * stride).enumerate().for_each(|(band, rows)| {
+            rows.fill(0);
+            // The first is spare, so that each has one before it.
+            let mut targets = vec![0; 1 + width.next_multiple_of(RUN)];
+            dispatch!(level(simd), simd => for (y, out) in (band * BAND_ROWS..).zip(rows.chunks_exact_mut(stride)) {
+                let Some(y) = y.checked_sub(PAD).filter(|&y| y < height) else { continue };
+                aim(layout, y, flow.row(y), &mut targets[1..]);
+                for x in (0..width).step_by(RUN) {
+                    let spans = Spans::new(simd, &targets[x..=x + RUN]);
+                    let misfit = compare(first, second, layout.index([x as i32, y as i32]), stride, spans);
+                    let fits = u8x32::from_slice(simd, &misfit).simd_le(noise).to_bitmask() as u32;
+                    let out = &mut out[PAD + x..][..RUN];
+                    out.copy_from_slice(&misfit);
+                    for (start, end, target) in spans {
+                        if target == 0 {
+                            out[start..end].fill(0);
+                        } else {
+                            arrivals.mark(target, fits << (RUN - end) >> (RUN - end + start));
                         }
-                        out[PAD + x..][..RUN].copy_from_slice(&misfit);
                     }
                 }
-            },
-        );
+            });
+        });
         for_each_band(
             simd,
             self.vacant.as_mut_slice(),
@@ -127,22 +127,36 @@ fn aim(layout: Layout, y: usize, flow: &[[f32; 2]], targets: &mut [u32]) {
     }
 }
 
-/// The starts and ends of the parts of a run whose pixels move alike, or all leave the frame.
-#[inline(always)]
-fn spans(targets: &[u32; RUN]) -> impl Iterator<Item = (usize, usize)> {
-    let mut breaks = [1; RUN];
-    for lane in 1..RUN {
-        breaks[lane] = u8::from(targets[lane] != targets[lane - 1] + u32::from(targets[lane - 1] != 0));
+/// The parts of a run whose pixels move alike, or all leave the frame: the start, the end and the first target of each.
+#[derive(Clone, Copy)]
+struct Spans<'a> {
+    starts: u32,
+    targets: &'a [u32],
+}
+
+impl<'a> Spans<'a> {
+    /// Takes the targets of the run, and one before them.
+    #[inline(always)]
+    fn new<S: fearless_simd::Simd>(simd: S, targets: &'a [u32]) -> Self {
+        let mut follow = 0;
+        for at in [0, RUN / 2] {
+            let before = u32x16::from_slice(simd, &targets[at..][..RUN / 2]);
+            let own = u32x16::from_slice(simd, &targets[at + 1..][..RUN / 2]);
+            follow |= (own.simd_eq(before + before.min(1)).to_bitmask() as u32) << at;
+        }
+        Self { starts: !follow | 1, targets: &targets[1..] }
     }
-    let mut starts = to_bits(breaks);
-    std::iter::from_fn(
-        #[inline(always)]
-        move || {
-            let start = starts.trailing_zeros() as usize;
-            starts &= starts.wrapping_sub(1);
-            (start < RUN).then_some((start, starts.trailing_zeros() as usize))
-        },
-    )
+}
+
+impl Iterator for Spans<'_> {
+    type Item = (usize, usize, usize);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let start = self.starts.trailing_zeros() as usize;
+        self.starts &= self.starts.wrapping_sub(1);
+        Some((start, self.starts.trailing_zeros() as usize, *self.targets.get(start)? as usize))
+    }
 }
 
 #[inline(always)]
@@ -151,18 +165,17 @@ fn compare<const C: usize>(
     second: [&[u8]; C],
     at: usize,
     stride: usize,
-    targets: &[u32; RUN],
+    spans: Spans<'_>,
 ) -> [u8; RUN] {
     let (mut most, mut seen) = ([0; RUN], [[0; 2 * RUN]; C]);
     // A whole run is copied for each span, and the next span overwrites what was too much.
-    for (start, _) in spans(targets) {
+    for (start, _, target) in spans {
         for (seen, plane) in seen.iter_mut().zip(second) {
-            seen[start..][..RUN].copy_from_slice(&plane[targets[start] as usize..][..RUN]);
+            seen[start..][..RUN].copy_from_slice(&plane[target..][..RUN]);
         }
     }
     for (seen, plane) in seen.iter().zip(first) {
         most = combine(most, Bounds::new(plane, at, stride).miss(run(seen, 0)), u8::max);
     }
-    most.iter_mut().zip(targets).for_each(|(most, &target)| *most = if target == 0 { 0 } else { *most });
     most
 }

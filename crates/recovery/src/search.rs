@@ -1,6 +1,7 @@
 //! The motion of the thing at each seed.
 
-use pgmflow_core::support::vectorized;
+use fearless_simd::dispatch;
+use pgmflow_core::support::level;
 use pgmflow_core::{FlowField, Simd};
 use rayon::prelude::*;
 
@@ -35,17 +36,10 @@ pub(crate) fn find_motions<const C: usize>(
     seeds: &mut Vec<Seed>,
 ) {
     seeds.par_chunks_mut(16).for_each(|seeds| {
-        vectorized(
-            simd,
-            #[inline(always)]
-            || {
-                for seed in seeds {
-                    let [u, v] = flow.at(seed.pixel[0] as usize, seed.pixel[1] as usize);
-                    seed.motion =
-                        find(sheets, seed.pixel, [u.round() as i32, v.round() as i32], reach as i32);
-                }
-            },
-        );
+        dispatch!(level(simd), simd => for seed in seeds {
+            let [u, v] = flow.at(seed.pixel[0] as usize, seed.pixel[1] as usize);
+            seed.motion = find(simd, sheets, seed.pixel, [u.round() as i32, v.round() as i32], reach as i32);
+        });
     });
     seeds.retain(|seed| seed.motion.is_some());
 }
@@ -70,7 +64,8 @@ fn toll(motion: [i32; 2], guess: [i32; 2]) -> f32 {
 }
 
 #[inline(always)]
-fn find<const C: usize>(
+fn find<S: fearless_simd::Simd, const C: usize>(
+    simd: S,
     sheets: Sheets<'_, C>,
     pixel: [i32; 2],
     guess: [i32; 2],
@@ -85,7 +80,7 @@ fn find<const C: usize>(
     }
     let mut ends = [(f32::INFINITY, guess); FINALISTS + 1];
     // Captions and logos stand still, however far that is from the flow.
-    let starts = thing.screen(guess, reach).into_iter().map(|found| found.1).chain([[0, 0]]);
+    let starts = thing.screen(simd, guess, reach).into_iter().map(|found| found.1).chain([[0, 0]]);
     for (end, start) in ends.iter_mut().zip(starts.filter(|&start| start != guess)) {
         *end = descend(&thing, start, guess);
     }

@@ -1,5 +1,7 @@
 //! The small thing that a seed lies on, and the places of the second frame that look like it.
 
+use fearless_simd::{Simd, prelude::*, u8x32};
+
 use crate::bytes::{Bounds, combine, misfit, run, unlike};
 use crate::residual::Sheets;
 
@@ -117,7 +119,12 @@ impl<'a, const C: usize> Thing<'a, C> {
 
     /// The most promising motions within `reach` of `guess`, the best first.
     #[inline(always)]
-    pub(crate) fn screen(&self, guess: [i32; 2], reach: i32) -> [(u8, [i32; 2]); FINALISTS] {
+    pub(crate) fn screen<S: Simd>(
+        &self,
+        simd: S,
+        guess: [i32; 2],
+        reach: i32,
+    ) -> [(u8, [i32; 2]); FINALISTS] {
         let (Sheets { layout, second, vacant, .. }, probes) = (self.sheets, self.probes());
         let centre = [self.pixel[0] + guess[0], self.pixel[1] + guess[1]];
         let span = |at: i32, size: usize| (at - reach).max(0)..(at + reach).min(size as i32);
@@ -129,26 +136,28 @@ impl<'a, const C: usize> Thing<'a, C> {
             for (lane, across) in (0..).zip(&mut across) {
                 *across = (left + lane - centre[0]).abs().min(255) as u8;
             }
+            let across = u8x32::from_slice(simd, &across);
             'places: for y in span(centre[1], layout.height) {
                 let (at, down) = (layout.index([left, y]), (y - centre[1]).abs().min(255) as u8);
-                let mut sums = combine(across, run(vacant, at), |across, vacant| {
-                    if vacant != 0 || across.max(down) <= OVERLAP {
-                        across.saturating_add(down).min(40) / 4
-                    } else {
-                        u8::MAX
-                    }
-                });
+                let is_open = !u8x32::from_slice(simd, &vacant[at..at + RUN]).simd_eq(0)
+                    | across.max(down).simd_le(OVERLAP);
+                let mut sums =
+                    is_open.select(across.saturating_add(down).min(40) >> 2, u8x32::splat(simd, u8::MAX));
                 let bar = finalists[FINALISTS - 1].0;
                 for (index, &(offset, color)) in probes.iter().enumerate() {
                     // A place that starts badly is given up.
                     let limit = bar.min(most.saturating_mul(index as u8 / 2 + 1).saturating_add(10));
-                    if index % 2 == 0 && combine([limit; RUN], sums, u8::saturating_sub) == [0; RUN] {
+                    if index % 2 == 0 && !sums.simd_lt(limit).any_true() {
                         continue 'places;
                     }
-                    let apart = unlike(second, at.wrapping_add_signed(offset), color);
-                    sums = combine(sums, apart, |sum, apart| sum.saturating_add((apart / 4).min(most)));
+                    let mut apart = u8x32::splat(simd, 0);
+                    for (plane, value) in second.into_iter().zip(color) {
+                        let seen = u8x32::from_slice(simd, &plane[at.wrapping_add_signed(offset)..][..RUN]);
+                        apart = apart.max(seen.max(value) - seen.min(value));
+                    }
+                    sums = sums.saturating_add((apart >> 2).min(most));
                 }
-                let least = sums.iter().fold(u8::MAX, |least, &sum| least.min(sum));
+                let least = sums.reduce_min();
                 if least >= bar {
                     continue;
                 }
