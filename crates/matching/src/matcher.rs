@@ -95,7 +95,7 @@ impl<F: Describe> Matcher<F> {
         check_same_size(first.size(), guess.size())?;
         self.describe(first, second, Pass::Rematch)?;
         let (Frames { pair, builder, scratch }, size) = (&mut self.frames, first.size());
-        warp_bytes(pair[1].image.view(), guess, self.simd, scratch);
+        warp_bytes(&pair[1].image, guess, self.simd, scratch);
         let levels = self.levels.settings.levels(Pass::Rematch, size);
         builder
             .build(scratch.view(), levels, &mut self.features, self.simd, &mut self.warped)
