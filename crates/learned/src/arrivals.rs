@@ -2,6 +2,7 @@
 
 use fearless_simd::Simd;
 use pgmflow_core::Plane;
+use pgmflow_core::support::for_each_row;
 
 use crate::cells::CELL;
 use crate::cells::channel::{COLOURS, MISFIT, RESIDUAL_ENERGY, U, V, WARPED_ENERGY, XX, YY};
@@ -30,13 +31,19 @@ impl Arrivals {
     pub fn measure(&mut self, cells: &Grid, out: &mut Grid, simd: pgmflow_core::Simd) {
         let (width, height) = cells.size();
         self.0.reshape(width + 1, height + 1, 1);
-        for y in 0..=height {
-            let row = cells.row(y);
-            for (x, place) in self.0.row_mut(y).iter_mut().enumerate() {
-                let [red, blue] = hues(row, COLOURS[1], x);
-                *place = [0.0, 0.0, red, blue];
-            }
-        }
+        for_each_row(
+            simd,
+            self.0.as_mut_slice(),
+            width + 1,
+            #[inline(always)]
+            |y, places| {
+                let row = cells.row(y);
+                for (x, place) in places.iter_mut().enumerate() {
+                    let [red, blue] = hues(row, COLOURS[1], x);
+                    *place = [0.0, 0.0, red, blue];
+                }
+            },
+        );
         for y in 0..height {
             let row = cells.row(y);
             for x in 0..width {

@@ -1,10 +1,11 @@
 //! What the frames and the flow come to in each cell of 4 x 4 pixels.
 
 use fearless_simd::{Simd, dispatch, prelude::*};
-use pgmflow_core::support::{F32s, LANES, Pool, level, load, ramp, store};
+use pgmflow_core::support::{F32s, LANES, Pool, level, load, ramp, whole_lanes};
 use pgmflow_core::{FlowField, View};
 use rayon::prelude::*;
 
+use crate::fetch::vectors;
 use crate::grid::{Grid, Row, RowMut};
 use crate::warp::Luma;
 
@@ -44,12 +45,15 @@ const SECOND: usize = 3;
 const WARPED: usize = 4;
 
 /// Rows of cells in one piece of work.
-const BAND: usize = 6;
+const BAND: usize = 8;
+
+/// The rows of pixels that a row of cells reads: its own, and one above and below.
+const ROWS: usize = CELL + 2;
 
 #[derive(Debug, Default)]
 struct Scratch {
+    /// A ring of rows, small enough to stay in the cache.
     pixels: Grid,
-    columns: Vec<f32>,
     colours: Vec<u16>,
 }
 
@@ -65,30 +69,22 @@ impl Cells {
         let (width, height) = flow.size();
         self.lumas.iter_mut().zip(frames).for_each(|(luma, frame)| luma.load(frame, simd));
         self.grid.reshape((width.div_ceil(CELL), height.div_ceil(CELL)), COUNT);
-        let padded = width.next_multiple_of(CELL * LANES);
-        self.scratch.provide(|scratch| {
-            scratch.pixels.reshape((width, BAND * CELL + 2), WARPED + 1);
-            scratch.columns.resize(COLOURS[0] * padded, 0.0);
-            scratch.colours.resize(3 * padded, 0);
-        });
+        let prepare = |scratch: &mut Scratch| scratch.pixels.reshape((width, ROWS), WARPED + 1);
+        self.scratch.provide(prepare);
         self.grid.bands(BAND).for_each(|(top, rows)| {
-            self.scratch.with(|Scratch { pixels, columns, colours }| {
-                // A thread that waits for others may have started a further band.
-                pixels.reshape((width, BAND * CELL + 2), WARPED + 1);
-                columns.resize(COLOURS[0] * padded, 0.0);
-                dispatch!(level(simd), simd => {
-                    for index in 0..BAND * CELL + 2 {
-                        let y = (top * CELL + index).saturating_sub(1).min(height - 1);
-                        load_pixels(simd, &self.lumas, flow, y, pixels.row_mut(index));
+            self.scratch.with(|scratch| {
+                prepare(scratch);
+                let Scratch { pixels, colours } = scratch;
+                dispatch!(level(simd), simd => for (y, mut out) in (top..).zip(rows) {
+                    for index in y * CELL + if y == top { 0 } else { 2 }..y * CELL + ROWS {
+                        let source = index.saturating_sub(1).min(height - 1);
+                        load_pixels(simd, &self.lumas, flow, source, pixels.row_mut(index % ROWS));
                     }
-                    for (index, mut out) in rows.enumerate() {
-                        sum_columns(simd, pixels, index * CELL, columns);
-                        join_columns(simd, columns, width, &mut out);
-                        for (frame, channel) in frames.into_iter().zip(COLOURS) {
-                            mean_colours(frame, top + index, colours, &mut out, channel);
-                        }
-                        out.repeat_ends();
+                    sum_cells(simd, std::array::from_fn(|index| pixels.row((y * CELL + index) % ROWS)), &mut out);
+                    for (frame, channel) in frames.into_iter().zip(COLOURS) {
+                        mean_colours(frame, y, colours, &mut out, channel);
                     }
+                    out.repeat_ends();
                 });
             });
         });
@@ -97,76 +93,97 @@ impl Cells {
 
 #[inline(always)]
 fn load_pixels<S: Simd>(simd: S, lumas: &[Luma; 2], flow: &FlowField, y: usize, mut out: RowMut<'_>) {
-    for axis in [U, V] {
-        out.line(axis).iter_mut().zip(flow.row(y)).for_each(|(out, vector)| *out = vector[axis]);
-    }
     for (luma, channel) in lumas.iter().zip([FIRST, SECOND]) {
         out.line(channel).iter_mut().zip(luma.row(y)).for_each(|(out, &value)| *out = value.into());
     }
-    out.repeat_ends();
     for x in out.vectors() {
-        let (u, v) = (out.read().at(simd, U, x), out.read().at(simd, V, x));
+        let (u, v) = vectors(simd, flow, x as isize, y as isize);
+        out.set(U, x, u);
+        out.set(V, x, v);
         out.set(WARPED, x, lumas[1].sample(ramp(simd) + x as f32 + u, v + y as f32));
     }
     out.repeat_ends();
 }
 
-#[inline(always)]
-fn gradient<S: Simd>(simd: S, [above, row, below]: [Row<'_>; 3], channel: usize, x: usize) -> [F32s<S>; 2] {
-    [
-        (row.right(simd, channel, x) - row.left(simd, channel, x)) * 0.5,
-        (below.at(simd, channel, x) - above.at(simd, channel, x)) * 0.5,
-    ]
-}
+/// Sixteen columns of one channel, with a column more on each side.
+struct Strip<'a, S>(S, [&'a [f32]; ROWS]);
 
-/// Sums each channel down the four rows after `above`.
-#[inline(always)]
-fn sum_columns<S: Simd>(simd: S, pixels: &Grid, above: usize, columns: &mut [f32]) {
-    let stride = columns.len() / COLOURS[0];
-    for x in (0..pixels.size().0).step_by(LANES) {
-        let mut sums = [F32s::splat(simd, 0.0); COLOURS[0]];
-        for y in above..above + CELL {
-            let rows @ [_, row, below] = [pixels.row(y), pixels.row(y + 1), pixels.row(y + 2)];
-            for axis in [U, V] {
-                let [along, down] = gradient(simd, rows, axis, x);
-                sums[axis] += row.at(simd, axis, x);
-                sums[UNEVENNESS] += along.abs() + down.abs();
-            }
-            let first = row.at(simd, FIRST, x);
-            let residual = row.at(simd, WARPED, x) - first;
-            let ([dx, dy], [wx, wy]) = (gradient(simd, rows, FIRST, x), gradient(simd, rows, WARPED, x));
-            sums[RESIDUAL] += residual;
-            sums[MISFIT] += residual.abs();
-            sums[STILL_MISFIT] += (row.at(simd, SECOND, x) - first).abs();
-            sums[XX] += dx * dx;
-            sums[XY] += dx * dy;
-            sums[YY] += dy * dy;
-            sums[XR] += (dx + wx) * residual * 0.5;
-            sums[YR] += (dy + wy) * residual * 0.5;
-            sums[WARPED_ENERGY] += wx * wx + wy * wy;
-            sums[RESIDUAL_ENERGY] += (wx - dx) * (wx - dx) + (wy - dy) * (wy - dy);
-            sums[STEP_X] = sums[STEP_X].max((row.right(simd, FIRST, x) - first).abs());
-            sums[STEP_Y] = sums[STEP_Y].max((below.at(simd, FIRST, x) - first).abs());
-        }
-        for (channel, &sum) in sums.iter().enumerate() {
-            store(sum, columns, channel * stride + x);
-        }
+impl<'a, S: Simd> Strip<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, rows: &[Row<'a>; ROWS], channel: usize, x: usize) -> Self {
+        let mut lines = [&[][..]; ROWS];
+        lines.iter_mut().zip(rows).for_each(|(line, row)| *line = row.with_sides(channel, x));
+        Self(simd, lines)
+    }
+
+    #[inline(always)]
+    fn at(&self, y: usize) -> F32s<S> {
+        load(self.0, self.1[y], 1)
+    }
+
+    #[inline(always)]
+    fn right(&self, y: usize) -> F32s<S> {
+        load(self.0, self.1[y], 2)
+    }
+
+    #[inline(always)]
+    fn gradient(&self, y: usize) -> [F32s<S>; 2] {
+        [(self.right(y) - load(self.0, self.1[y], 0)) * 0.5, (self.at(y + 1) - self.at(y - 1)) * 0.5]
     }
 }
 
+/// Each channel summed down a cell's rows. The sums are taken in three loops, so that each has registers enough.
 #[inline(always)]
-fn join_columns<S: Simd>(simd: S, columns: &[f32], width: usize, out: &mut RowMut<'_>) {
+fn sum_columns<S: Simd>(simd: S, rows: &[Row<'_>; ROWS], x: usize) -> [F32s<S>; COLOURS[0]] {
+    let mut sums = [F32s::splat(simd, 0.0); COLOURS[0]];
+    for axis in [U, V] {
+        let flow = Strip::new(simd, rows, axis, x);
+        for y in 1..CELL + 1 {
+            let [along, down] = flow.gradient(y);
+            sums[axis] += flow.at(y);
+            sums[UNEVENNESS] += along.abs() + down.abs();
+        }
+    }
+    let (first, second) = (Strip::new(simd, rows, FIRST, x), Strip::new(simd, rows, SECOND, x));
+    for y in 1..CELL + 1 {
+        let (own, [dx, dy]) = (first.at(y), first.gradient(y));
+        sums[STILL_MISFIT] += (second.at(y) - own).abs();
+        sums[XX] += dx * dx;
+        sums[XY] += dx * dy;
+        sums[YY] += dy * dy;
+        sums[STEP_X] = sums[STEP_X].max((first.right(y) - own).abs());
+        sums[STEP_Y] = sums[STEP_Y].max((first.at(y + 1) - own).abs());
+    }
+    let warped = Strip::new(simd, rows, WARPED, x);
+    for y in 1..CELL + 1 {
+        let (residual, [dx, dy], [wx, wy]) =
+            (warped.at(y) - first.at(y), first.gradient(y), warped.gradient(y));
+        sums[RESIDUAL] += residual;
+        sums[MISFIT] += residual.abs();
+        sums[XR] += (dx + wx) * residual * 0.5;
+        sums[YR] += (dy + wy) * residual * 0.5;
+        sums[WARPED_ENERGY] += wx * wx + wy * wy;
+        sums[RESIDUAL_ENERGY] += (wx - dx) * (wx - dx) + (wy - dy) * (wy - dy);
+    }
+    sums
+}
+
+#[inline(always)]
+fn sum_cells<S: Simd>(simd: S, rows: [Row<'_>; ROWS], out: &mut RowMut<'_>) {
     #[inline(always)]
     fn join<S: Simd>(a: F32s<S>, b: F32s<S>, is_sum: bool) -> F32s<S> {
         let (even, odd) = a.deinterleave(b);
         if is_sum { even + odd } else { even.max(odd) }
     }
-    for (channel, line) in columns.chunks_exact(width.next_multiple_of(CELL * LANES)).enumerate() {
-        let is_sum = channel < STEP_X;
-        for x in out.vectors() {
-            let line = &line[CELL * x..][..CELL * LANES];
-            let left = join(load(simd, line, 0), load(simd, line, LANES), is_sum);
-            let right = join(load(simd, line, 2 * LANES), load(simd, line, 3 * LANES), is_sum);
+    let (last, mut columns) =
+        (whole_lanes(rows[0].width()) - LANES, [[F32s::splat(simd, 0.0); COLOURS[0]]; CELL]);
+    for x in out.vectors() {
+        for (part, columns) in columns.iter_mut().enumerate() {
+            *columns = sum_columns(simd, &rows, (CELL * x + part * LANES).min(last));
+        }
+        for channel in 0..COLOURS[0] {
+            let ([a, b, c, d], is_sum) = (&columns, channel < STEP_X);
+            let (left, right) = (join(a[channel], b[channel], is_sum), join(c[channel], d[channel], is_sum));
             out.set(channel, x, join(left, right, is_sum) * if is_sum { 1.0 / 16.0 } else { 1.0 });
         }
     }

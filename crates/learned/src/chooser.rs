@@ -1,27 +1,19 @@
 //! Puts motion boundaries in their place: each pixel near one chooses between its vector and four around it.
 
-use fearless_simd::{Simd, dispatch, prelude::*};
-use pgmflow_core::support::{F32s, LANES, Pool, exp_negative, level};
+use fearless_simd::{Simd, dispatch, i32x16, prelude::*};
+use pgmflow_core::support::{F32s, Pool, exp_negative, level};
 use pgmflow_core::{FlowField, View};
 use rayon::prelude::*;
 
-use crate::grid::Grid;
-use crate::layer::{Layer, Linear, Rectified};
-use crate::rivals::{RIM, RIVAL_CUES, RIVALS, Round, TILE, Tile};
+use crate::layer::Layer;
+use crate::rivals::{Cues, RIM, RIVALS, Round, TILE, Tile};
 use crate::texels::Texels;
-
-#[derive(Debug, Default)]
-struct Scratch {
-    tile: Tile,
-    /// A row of cues, of hidden units and of scores.
-    lines: [Grid; 3],
-}
 
 #[derive(Debug, Default)]
 pub struct Chooser {
     texels: Texels,
     next: FlowField,
-    scratch: Pool<Scratch>,
+    tiles: Pool<Box<Tile>>,
 }
 
 impl Chooser {
@@ -29,7 +21,7 @@ impl Chooser {
         self.texels.load(frames, simd);
     }
 
-    /// One round, with rivals `reach` pixels off, on the tiles where the flow bends by more than `threshold`.
+    /// One round, with rivals `reach` pixels off, where the flow bends by more than `threshold`.
     pub fn choose(
         &mut self,
         layers: &[Layer],
@@ -42,15 +34,7 @@ impl Chooser {
         let (width, height) = flow.size();
         self.texels.measure(flow, simd);
         self.next.reshape(width, height);
-        let prepare = |Scratch { tile, lines }: &mut Scratch| {
-            tile.prepare();
-            let channels = [RIVAL_CUES, hidden.outputs, last.outputs];
-            lines
-                .iter_mut()
-                .zip(channels)
-                .for_each(|(line, channels)| line.reshape((RIVALS * LANES, 1), channels));
-        };
-        self.scratch.provide(prepare);
+        self.tiles.provide(|_| ());
         let round = Round { texels: &self.texels, flow, reach: reach as isize };
         let bands = self
             .next
@@ -59,17 +43,20 @@ impl Chooser {
             .zip(flow.as_slice().par_chunks(TILE * width));
         bands.enumerate().for_each(|(band, (rows, old))| {
             rows.copy_from_slice(old);
-            self.scratch.with(|scratch| {
-                prepare(scratch);
+            self.tiles.with(|tile| {
                 dispatch!(level(simd), simd => for left in (0..width).step_by(TILE) {
                     let corner = [left as isize, (band * TILE) as isize];
-                    if round.has_boundary(simd, corner, threshold) {
-                        scratch.tile.measure(simd, round, corner);
-                        for (index, row) in rows.chunks_exact_mut(width).enumerate() {
-                            let [du, dv] = scratch.change(simd, [hidden, last], round, index);
-                            for (vector, lane) in row[left..].iter_mut().zip(RIM..RIM + TILE) {
-                                *vector = [vector[0] + du[lane], vector[1] + dv[lane]];
-                            }
+                    let wanted = round.boundary_rows(simd, corner, threshold);
+                    if wanted.is_empty() {
+                        continue;
+                    }
+                    tile.measure(simd, round, corner, wanted.clone());
+                    let mut cues = [[i32x16::splat(simd, 0); _]; RIVALS];
+                    for (index, row) in wanted.clone().zip(rows.chunks_exact_mut(width).skip(wanted.start)) {
+                        let changes = tile.cues(simd, round, index, &mut cues);
+                        let [du, dv] = mean_change([hidden, last], &cues, changes);
+                        for (vector, lane) in row[left..].iter_mut().zip(RIM..RIM + TILE) {
+                            *vector = [vector[0] + du[lane], vector[1] + dv[lane]];
                         }
                     }
                 });
@@ -79,29 +66,23 @@ impl Chooser {
     }
 }
 
-impl Scratch {
-    /// The mean of the rivals' changes and of no change, by the softmax of their scores and of zero.
-    #[inline(always)]
-    fn change<S: Simd>(
-        &mut self,
-        simd: S,
-        layers: [&Layer; 2],
-        round: Round<'_>,
-        row: usize,
-    ) -> [F32s<S>; 2] {
-        let [cues, hidden, scores] = &mut self.lines;
-        let changes = self.tile.cues(simd, round, row, &mut cues.row_mut(0));
-        layers[0].apply(simd, [Some(cues.row(0))], &mut hidden.row_mut(0), Rectified);
-        layers[1].apply(simd, [Some(hidden.row(0))], &mut scores.row_mut(0), Linear);
-        let [mut best, mut du, mut dv] = [F32s::splat(simd, 0.0); 3];
-        for rival in 0..RIVALS {
-            best = best.max(scores.row(0).at(simd, 0, rival * LANES));
-        }
-        let mut total = exp_negative(best);
-        for (rival, &[u, v]) in changes.iter().enumerate() {
-            let weight = exp_negative(best - scores.row(0).at(simd, 0, rival * LANES));
-            (total, du, dv) = (total + weight, du + weight * u, dv + weight * v);
-        }
-        [du / total, dv / total]
+/// Of the rivals' changes and of no change, by the softmax of their scores and of zero.
+#[inline(always)]
+fn mean_change<S: Simd>(
+    [hidden, last]: [&Layer; 2],
+    cues: &[Cues<S>; RIVALS],
+    changes: [[F32s<S>; 2]; RIVALS],
+) -> [F32s<S>; 2] {
+    let zero = F32s::splat(changes[0][0].simd, 0.0);
+    let ([mut best, mut du, mut dv], mut scores) = ([zero; 3], [zero; RIVALS]);
+    for (score, cues) in scores.iter_mut().zip(cues) {
+        *score = hidden.score(last, cues);
+        best = best.max(*score);
     }
+    let mut total = exp_negative(best);
+    for (score, [u, v]) in scores.into_iter().zip(changes) {
+        let weight = exp_negative(best - score);
+        (total, du, dv) = (total + weight, du + weight * u, dv + weight * v);
+    }
+    [du / total, dv / total]
 }

@@ -34,9 +34,12 @@ pub(crate) fn length<S: Simd>(x: F32s<S>, y: F32s<S>) -> F32s<S> {
 
 /// Cues are whole numbers of this step, so that a byte stores exactly what a network sees.
 pub(crate) const CUE_STEP: f32 = 1.0 / 31.0;
+pub(crate) const CUE_LIMIT: f32 = 4.0;
+
+/// Added to a float, it leaves the nearest whole number in the low bits.
+pub(crate) const ROUNDS: f32 = 12_582_912.0;
 
 #[inline(always)]
 pub(crate) fn as_cue<S: Simd>(value: F32s<S>) -> F32s<S> {
-    const ROUNDS: f32 = 12_582_912.0;
-    ((value.max(-4.0).min(4.0) * (1.0 / CUE_STEP) + ROUNDS) - ROUNDS) * CUE_STEP
+    ((value.max(-CUE_LIMIT).min(CUE_LIMIT) * (1.0 / CUE_STEP) + ROUNDS) - ROUNDS) * CUE_STEP
 }

@@ -1,29 +1,29 @@
-//! Floats on a lattice, laid out for vectors: each row holds one line for each channel.
+//! Numbers on a lattice, laid out for vectors: each row holds one line for each channel.
 
-use fearless_simd::{Simd, dispatch};
-use pgmflow_core::support::{F32s, LANES, level, load, store, whole_lanes};
+use fearless_simd::{Simd, SimdBase, dispatch};
+use pgmflow_core::support::{F32s, LANES, level, load, whole_lanes};
 use rayon::prelude::*;
 
 /// A line has one value of margin before it, and after it at least one and all up to a whole vector.
 #[derive(Clone, Debug, Default)]
-pub struct Grid {
-    data: Vec<f32>,
+pub struct Grid<T = f32> {
+    data: Vec<T>,
     width: usize,
     height: usize,
     channels: usize,
 }
 
-impl Grid {
+impl<T: Copy + Default + Send> Grid<T> {
     /// The values are then unspecified.
     pub fn reshape(&mut self, (width, height): (usize, usize), channels: usize) {
         (self.width, self.height, self.channels) = (width, height, channels);
         let length = height * channels * self.stride();
         self.data.reserve_exact(length.saturating_sub(self.data.len()));
-        self.data.resize(length, 0.0);
+        self.data.resize(length, T::default());
     }
 
     pub fn clear(&mut self) {
-        self.data.fill(0.0);
+        self.data.fill(T::default());
     }
 
     pub fn size(&self) -> (usize, usize) {
@@ -41,7 +41,7 @@ impl Grid {
 
     /// Past the last row, the last row.
     #[inline(always)]
-    pub fn row(&self, y: usize) -> Row<'_> {
+    pub fn row(&self, y: usize) -> Row<'_, T> {
         let (stride, y) = (self.stride(), y.min(self.height - 1));
         Row {
             data: &self.data[y * self.channels * stride..][..self.channels * stride],
@@ -51,7 +51,7 @@ impl Grid {
     }
 
     #[inline(always)]
-    pub fn row_mut(&mut self, y: usize) -> RowMut<'_> {
+    pub fn row_mut(&mut self, y: usize) -> RowMut<'_, T> {
         let (stride, length) = (self.stride(), self.channels * self.stride());
         RowMut { data: &mut self.data[y * length..][..length], stride, width: self.width }
     }
@@ -60,13 +60,15 @@ impl Grid {
     pub(crate) fn bands(
         &mut self,
         rows: usize,
-    ) -> impl ParallelIterator<Item = (usize, impl Iterator<Item = RowMut<'_>>)> {
+    ) -> impl ParallelIterator<Item = (usize, impl Iterator<Item = RowMut<'_, T>>)> {
         let (stride, width, length) = (self.stride(), self.width, self.channels * self.stride());
         self.data.par_chunks_mut(rows * length).enumerate().map(move |(band, data)| {
             (band * rows, data.chunks_exact_mut(length).map(move |data| RowMut { data, stride, width }))
         })
     }
+}
 
+impl Grid {
     /// Fills the rows in parallel.
     pub(crate) fn fill(&mut self, simd: pgmflow_core::Simd, kernel: &impl RowKernel) {
         self.bands(2).for_each(|(top, rows)| {
@@ -83,29 +85,41 @@ pub trait RowKernel: Sync {
 }
 
 #[derive(Clone, Copy)]
-pub struct Row<'a> {
-    data: &'a [f32],
+pub struct Row<'a, T = f32> {
+    data: &'a [T],
     stride: usize,
     width: usize,
 }
 
-impl<'a> Row<'a> {
+impl<'a, T: Copy> Row<'a, T> {
     #[inline(always)]
-    pub fn line(self, channel: usize) -> &'a [f32] {
+    pub(crate) fn width(self) -> usize {
+        self.width
+    }
+
+    #[inline(always)]
+    pub(crate) fn channels(self) -> usize {
+        self.data.len() / self.stride
+    }
+
+    #[inline(always)]
+    pub fn line(self, channel: usize) -> &'a [T] {
         &self.data[channel * self.stride + 1..][..self.width]
     }
 
-    /// Every line with its margins.
+    /// The vector at `x`, and one value before and after it.
     #[inline(always)]
-    pub(crate) fn padded_lines(self) -> std::slice::ChunksExact<'a, f32> {
-        self.data.chunks_exact(self.stride)
+    pub(crate) fn with_sides(self, channel: usize, x: usize) -> &'a [T] {
+        &self.data[channel * self.stride + x..][..LANES + 2]
     }
 
     #[inline(always)]
-    pub(crate) fn value(self, channel: usize, x: usize) -> f32 {
+    pub(crate) fn value(self, channel: usize, x: usize) -> T {
         self.data[channel * self.stride + x + 1]
     }
+}
 
+impl Row<'_> {
     #[inline(always)]
     pub(crate) fn at<S: Simd>(self, simd: S, channel: usize, x: usize) -> F32s<S> {
         load(simd, self.data, channel * self.stride + x + 1)
@@ -122,13 +136,13 @@ impl<'a> Row<'a> {
     }
 }
 
-pub struct RowMut<'a> {
-    data: &'a mut [f32],
+pub struct RowMut<'a, T = f32> {
+    data: &'a mut [T],
     stride: usize,
     width: usize,
 }
 
-impl RowMut<'_> {
+impl<T: Copy + Default> RowMut<'_, T> {
     #[inline(always)]
     pub(crate) fn width(&self) -> usize {
         self.width
@@ -136,36 +150,36 @@ impl RowMut<'_> {
 
     /// Where each vector of a line starts.
     #[inline(always)]
-    pub(crate) fn vectors(&self) -> impl Iterator<Item = usize> + use<> {
+    pub(crate) fn vectors(&self) -> impl Iterator<Item = usize> + use<T> {
         (0..self.width).step_by(LANES)
     }
 
     #[inline(always)]
-    pub(crate) fn read(&self) -> Row<'_> {
+    pub(crate) fn read(&self) -> Row<'_, T> {
         Row { data: self.data, stride: self.stride, width: self.width }
     }
 
     #[inline(always)]
-    pub(crate) fn channels_from(&mut self, first: usize) -> RowMut<'_> {
+    pub(crate) fn channels_from(&mut self, first: usize) -> RowMut<'_, T> {
         RowMut { data: &mut self.data[first * self.stride..], stride: self.stride, width: self.width }
     }
 
     #[inline(always)]
-    pub fn line(&mut self, channel: usize) -> &mut [f32] {
+    pub fn line(&mut self, channel: usize) -> &mut [T] {
         &mut self.data[channel * self.stride + 1..][..self.width]
     }
 
     #[inline(always)]
-    pub(crate) fn set<S: Simd>(&mut self, channel: usize, x: usize, vector: F32s<S>) {
-        store(vector, self.data, channel * self.stride + x + 1);
+    pub(crate) fn set<S: Simd>(&mut self, channel: usize, x: usize, vector: impl SimdBase<S, Element = T>) {
+        vector.store_slice(&mut self.data[channel * self.stride + x + 1..][..LANES]);
     }
 
     /// What a convolution wants past the ends.
     #[inline(always)]
     pub fn clear_margins(&mut self) {
         for line in self.data.chunks_exact_mut(self.stride) {
-            line[0] = 0.0;
-            line[self.width + 1..].fill(0.0);
+            line[0] = T::default();
+            line[self.width + 1..].fill(T::default());
         }
     }
 

@@ -10,6 +10,7 @@ use crate::curves::sigmoid;
 use crate::grid::{Grid, Row, RowKernel};
 use crate::intake::{check_frames, finite};
 use crate::layer::{Finish, Layer, Linear};
+use crate::packed::Packed;
 use crate::signs::{CELL_CUES, CellCues, PIXEL_CUES, PixelCues, Signs};
 use crate::survey::Survey;
 use crate::unet::UNet;
@@ -30,7 +31,7 @@ pub struct Judge {
     net: UNet,
     context: Grid,
     /// A row of cues, of hidden units and of answers.
-    lines: Pool<[Grid; 3]>,
+    lines: Pool<([Grid; 3], Packed)>,
 }
 
 impl Judge {
@@ -73,7 +74,7 @@ impl Judge {
 
         occlusion.reshape(width, height, 1);
         confidence.reshape(width, height, 1);
-        let prepare = |lines: &mut [Grid; 3]| {
+        let prepare = |(lines, _): &mut ([Grid; 3], Packed)| {
             let channels = [PIXEL_CUES, hidden_layer.outputs, last_layer.outputs];
             lines.iter_mut().zip(channels).for_each(|(line, channels)| line.reshape((width, 1), channels));
         };
@@ -82,12 +83,13 @@ impl Judge {
         let masks = occlusion.as_mut_slice().par_chunks_mut(BAND_ROWS * width);
         let bands = masks.zip(confidence.as_mut_slice().par_chunks_mut(BAND_ROWS * width));
         bands.enumerate().for_each(|(band, (masks, chances))| {
-            lines.with(|lines| {
-                prepare(lines);
+            lines.with(|scratch| {
+                prepare(scratch);
+                let (lines, packed) = scratch;
                 let rows = masks.chunks_exact_mut(width).zip(chances.chunks_exact_mut(width));
                 dispatch!(level(simd), simd => for (y, (mask, chances)) in (band * BAND_ROWS..).zip(rows) {
                     cues.fill(simd, y, lines[0].row_mut(0));
-                    answer(simd, [hidden_layer, last_layer], context.row(y / CELL), lines);
+                    answer(simd, [hidden_layer, last_layer], context.row(y / CELL), lines, packed);
                     let answers = lines[2].row(0);
                     for (out, &chance) in mask.iter_mut().zip(answers.line(0)) {
                         *out = if chance > HIDDEN_FROM { 255 } else { 0 };
@@ -116,9 +118,15 @@ impl Judge {
 }
 
 #[inline(always)]
-fn answer<S: Simd>(simd: S, layers: [&Layer; 2], context: Row<'_>, [cues, hidden, answers]: &mut [Grid; 3]) {
-    layers[0].apply(simd, [Some(cues.row(0))], &mut hidden.row_mut(0), InContext(context));
-    layers[1].apply(simd, [Some(hidden.row(0))], &mut answers.row_mut(0), Linear);
+fn answer<S: Simd>(
+    simd: S,
+    layers: [&Layer; 2],
+    context: Row<'_>,
+    [cues, hidden, answers]: &mut [Grid; 3],
+    packed: &mut Packed,
+) {
+    layers[0].apply(simd, packed.of_row(simd, cues.row(0)), &mut hidden.row_mut(0), InContext(context));
+    layers[1].apply(simd, packed.of_row(simd, hidden.row(0)), &mut answers.row_mut(0), Linear);
     let mut row = answers.row_mut(0);
     for x in row.vectors() {
         let (hidden, right) = (sigmoid(row.read().at(simd, 0, x)), sigmoid(row.read().at(simd, 1, x)));

@@ -1,9 +1,10 @@
 //! One convolution, and the file that holds a network's layers.
 
-use fearless_simd::{Simd, prelude::*};
-use pgmflow_core::support::{F32s, LANES, load};
+use fearless_simd::{Simd, i16x32, i32x16, prelude::*};
+use pgmflow_core::support::{F32s, LANES};
 
 use crate::grid::{Row, RowMut};
+use crate::packed::{STEP, pack};
 
 /// Output channels that are summed together, so that each load serves them all.
 const GROUP: usize = 4;
@@ -12,12 +13,14 @@ const GROUP: usize = 4;
 #[derive(Clone, Debug)]
 pub struct Layer {
     pub(crate) outputs: usize,
-    inputs: usize,
+    /// Of two inputs each.
+    pairs: usize,
     /// 1 or 3.
     side: usize,
-    biases: Vec<[f32; GROUP]>,
-    /// By group of outputs, row, input and column.
-    weights: Vec<[f32; GROUP]>,
+    /// For each output: its bias, and what one unit of its sum is worth.
+    terms: Vec<[f32; 2]>,
+    /// By group of outputs, row, pair of inputs and column. Two 16-bit numbers to a word.
+    weights: Vec<[i32; GROUP]>,
 }
 
 /// Each layer is three bytes: its outputs, inputs and side. Then, for each output, come its bias and its scale as
@@ -29,60 +32,91 @@ pub fn read_layers(mut bytes: &[u8]) -> Option<Vec<Layer>> {
         let [outputs, inputs, side] = shape.map(usize::from);
         let count = inputs * side * side;
         let (filters, rest) = rest.split_at_checked(outputs * (8 + count))?;
-        let groups = outputs.div_ceil(GROUP);
-        let (mut biases, mut weights) = (vec![[0.0; GROUP]; groups], vec![[0.0; GROUP]; groups * count]);
+        let pairs = inputs.div_ceil(2);
+        let words = pairs * side * side;
+        let (mut terms, mut weights) = (Vec::new(), vec![[0; GROUP]; outputs.div_ceil(GROUP) * words]);
         for (output, filter) in filters.chunks_exact(8 + count).enumerate() {
-            let (group, lane, floats) = (output / GROUP, output % GROUP, filter.as_chunks().0);
-            biases[group][lane] = f32::from_le_bytes(floats[0]);
+            let floats = filter.as_chunks().0;
+            terms.push([f32::from_le_bytes(floats[0]), f32::from_le_bytes(floats[1]) * STEP]);
             for (index, &byte) in filter[8..].iter().enumerate() {
                 let (input, row, column) = (index / (side * side), index / side % side, index % side);
-                weights[group * count + (row * inputs + input) * side + column][lane] =
-                    f32::from(byte as i8) * f32::from_le_bytes(floats[1]);
+                let word = &mut weights[output / GROUP * words + (row * pairs + input / 2) * side + column];
+                word[output % GROUP] |= (i32::from(byte as i8) & 0xFFFF) << (16 * (input % 2));
             }
         }
-        layers.push(Layer { outputs, inputs, side, biases, weights });
+        layers.push(Layer { outputs, pairs, side, terms, weights });
         bytes = rest;
     }
     Some(layers)
 }
 
 impl Layer {
-    /// Writes the finished sums to `out`. `rows` are as many as the side; those outside the grid are `None`.
+    /// Writes the finished sums to `out`. The packed `rows` are as many as the side; those outside the grid are `None`.
     #[inline(always)]
     pub(crate) fn apply<S: Simd, const SIDE: usize>(
         &self,
         simd: S,
-        rows: [Option<Row<'_>>; SIDE],
+        rows: [Option<Row<'_, i32>>; SIDE],
         out: &mut RowMut<'_>,
         finish: impl Finish<S>,
     ) {
         assert_eq!(SIDE, self.side);
-        let groups = self.weights.as_chunks::<SIDE>().0.chunks_exact(SIDE * self.inputs);
-        for (group, (weights, biases)) in groups.zip(&self.biases).enumerate() {
+        let groups = self.weights.as_chunks::<SIDE>().0.chunks_exact(SIDE * self.pairs);
+        for (group, (weights, terms)) in groups.zip(self.terms.chunks(GROUP)).enumerate() {
             for x in out.vectors() {
-                let mut sums = [F32s::splat(simd, 0.0); GROUP];
-                for (row, weights) in rows.iter().zip(weights.chunks_exact(self.inputs)) {
+                let mut sums = [i32x16::splat(simd, 0); GROUP];
+                for (row, weights) in rows.iter().zip(weights.chunks_exact(self.pairs)) {
                     let Some(row) = row else { continue };
-                    for (line, taps) in row.padded_lines().zip(weights) {
-                        let line = &line[x..x + LANES + 2];
+                    for (pair, taps) in weights.iter().enumerate() {
+                        let line = row.with_sides(pair, x);
                         for (column, tap) in taps.iter().enumerate() {
-                            let values = load(simd, line, column + 1 - SIDE / 2);
-                            for (sum, &weight) in sums.iter_mut().zip(tap) {
-                                *sum += values * weight;
-                            }
+                            let words = i32x16::from_slice(simd, &line[column + 1 - SIDE / 2..][..LANES]);
+                            add_products(&mut sums, words, tap);
                         }
                     }
                 }
-                for (lane, (&sum, &bias)) in sums.iter().zip(biases).enumerate() {
-                    let channel = group * GROUP + lane;
-                    if channel < self.outputs {
-                        out.set(channel, x, finish.of(sum + bias, channel, x));
+                for (lane, sum) in sums.into_iter().enumerate() {
+                    if let Some(&terms) = terms.get(lane) {
+                        let channel = group * GROUP + lane;
+                        out.set(channel, x, finish.of(value(sum, terms), channel, x));
                     }
                 }
             }
         }
         out.clear_margins();
     }
+
+    /// The one output of `last` after this layer, rectified. Both have side 1, and `inputs` are packed.
+    #[inline(always)]
+    pub(crate) fn score<S: Simd>(&self, last: &Self, inputs: &[i32x16<S>]) -> F32s<S> {
+        assert!(self.pairs == inputs.len() && self.outputs.is_multiple_of(GROUP) && last.outputs == 1);
+        let mut score = [i32x16::splat(inputs[0].simd, 0)];
+        let groups = self.weights.chunks_exact(self.pairs).zip(self.terms.as_chunks::<GROUP>().0);
+        for ((weights, terms), last) in groups.zip(last.weights.as_chunks::<{ GROUP / 2 }>().0) {
+            let mut sums = [i32x16::splat(inputs[0].simd, 0); GROUP];
+            for (&words, weights) in inputs.iter().zip(weights) {
+                add_products(&mut sums, words, weights);
+            }
+            for (low, weights) in [0, 2].into_iter().zip(last) {
+                let hidden = [value(sums[low], terms[low]), value(sums[low + 1], terms[low + 1])];
+                add_products(&mut score, pack(hidden[0].max(0.0), hidden[1].max(0.0)), weights);
+            }
+        }
+        value(score[0], last.terms[0])
+    }
+}
+
+#[inline(always)]
+fn add_products<S: Simd>(sums: &mut [i32x16<S>], words: i32x16<S>, weights: &[i32; GROUP]) {
+    for (sum, &weights) in sums.iter_mut().zip(weights) {
+        let weights: i16x32<S> = i32x16::splat(words.simd, weights).bitcast();
+        *sum += words.bitcast::<i16x32<S>>().pairwise_dot_product(weights);
+    }
+}
+
+#[inline(always)]
+fn value<S: Simd>(sum: i32x16<S>, [bias, unit]: [f32; 2]) -> F32s<S> {
+    sum.to_float::<F32s<S>>() * unit + bias
 }
 
 /// What becomes of a channel's sums at `x`. A function in its place would not be inlined, and so not vectorised.

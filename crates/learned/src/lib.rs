@@ -26,6 +26,7 @@ mod intake;
 mod judge;
 mod layer;
 mod mender;
+mod packed;
 mod referee;
 mod repairer;
 mod rest;

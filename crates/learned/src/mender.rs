@@ -1,7 +1,7 @@
 //! Replaces doubtful flow by what the trusted flow of the same surface says. A network gives the trust of each cell
 //! and the links between cells. `xtask/train/mend.py` is its twin.
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::{Simd, dispatch, f32x8, f64x4, f64x8, prelude::*};
 use pgmflow_core::support::{BAND_ROWS, F32s, LANES, exp_negative, level};
 use pgmflow_core::{FlowField, Match, View};
 use rayon::prelude::*;
@@ -74,30 +74,49 @@ impl Mender {
                 *across *= (-own_share + 1.0) * (1.0 / CELL as f32);
                 *down *= (-own_share + 1.0) * (1.0 / CELL as f32);
             }
+            let [[u, u_across, u_down], [v, v_across, v_down]] = models;
+            let (values, across, down) = (pairs(u, v), pairs(u_across, v_across), pairs(u_down, v_down));
             for (index, row) in rows.chunks_exact_mut(width).enumerate() {
-                // For u and v of each column of a cell: what is added to the kept share.
-                let mut added = [[[0.0; LANES]; 2]; CELL];
-                for (column, added) in added.iter_mut().enumerate() {
-                    for (added, [value, across, down]) in added.iter_mut().zip(models) {
-                        *added = *without_trace(
-                            value + down * (index as f32 - 1.5) + across * (column as f32 - 1.5),
-                        );
-                    }
+                let (whole, rest) = row[CELL * x..].as_flattened_mut().as_chunks_mut::<{ 2 * CELL }>();
+                let mut last = [0.0; 2 * CELL];
+                let has_last = whole.len() < LANES;
+                if has_last {
+                    last[..rest.len()].copy_from_slice(rest);
                 }
-                for (lane, cell) in row[CELL * x..].chunks_mut(CELL).take(LANES).enumerate() {
-                    for (vector, [u, v]) in cell.iter_mut().zip(&added) {
-                        *vector =
-                            [own_share[lane] * vector[0] + u[lane], own_share[lane] * vector[1] + v[lane]];
-                    }
+                for (lane, cell) in whole.iter_mut().chain([&mut last]).take(LANES).enumerate() {
+                    let added = for_cell(simd, values[lane])
+                        + for_cell(simd, down[lane]) * (index as f32 - 1.5)
+                        + for_cell(simd, across[lane]) * f32x8::from_slice(simd, &COLUMNS);
+                    *cell = *(f32x8::from_slice(simd, cell) * own_share[lane] + without_trace(added));
+                }
+                if has_last {
+                    rest.copy_from_slice(&last[..rest.len()]);
                 }
             }
         }
     }
 }
 
+/// The place of each number of a cell's row, from its middle.
+const COLUMNS: [f32; 2 * CELL] = [-1.5, -1.5, -0.5, -0.5, 0.5, 0.5, 1.5, 1.5];
+
+/// Each lane's two numbers as one word.
+#[inline(always)]
+fn pairs<S: Simd>(u: F32s<S>, v: F32s<S>) -> [f64; LANES] {
+    let ((low, high), mut pairs) = (u.interleave(v), [0.0; LANES]);
+    low.bitcast::<f64x8<S>>().store_slice(&mut pairs[..LANES / 2]);
+    high.bitcast::<f64x8<S>>().store_slice(&mut pairs[LANES / 2..]);
+    pairs
+}
+
+#[inline(always)]
+fn for_cell<S: Simd>(simd: S, pair: f64) -> f32x8<S> {
+    f64x4::splat(simd, pair).bitcast()
+}
+
 /// So that what stands still has a flow of exactly zero.
 #[inline(always)]
-fn without_trace<S: Simd>(value: F32s<S>) -> F32s<S> {
+fn without_trace<S: Simd>(value: f32x8<S>) -> f32x8<S> {
     (value + 8.0) - 8.0
 }
 

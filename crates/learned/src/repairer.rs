@@ -25,11 +25,14 @@ pub struct RepairParams {
     pub reaches: Vec<usize>,
     /// Pixels choose only where the flow bends by more than this, 0 to 100 px.
     pub threshold: f32,
+    /// The reaches of up to 16 further rounds, for a caller that refines and mends again after each; see
+    /// [`Repairer::start_cycle`].
+    pub cycles: Vec<usize>,
 }
 
 impl Default for RepairParams {
     fn default() -> Self {
-        Self { enabled: true, mends: 1, reaches: vec![3], threshold: 1.0 }
+        Self { enabled: true, mends: 1, reaches: vec![3], threshold: 1.0, cycles: Vec::new() }
     }
 }
 
@@ -49,6 +52,8 @@ impl Repairer {
         check_range("mends", params.mends, 0..=16)?;
         check_range("the number of reaches", params.reaches.len(), 0..=16)?;
         params.reaches.iter().try_for_each(|&reach| check_range("reaches", reach, 1..=16))?;
+        check_range("the number of cycles", params.cycles.len(), 0..=16)?;
+        params.cycles.iter().try_for_each(|&reach| check_range("cycles", reach, 1..=16))?;
         check_range("threshold", params.threshold, 0.0..=100.0)?;
         Ok(Self {
             params,
@@ -87,6 +92,26 @@ impl Repairer {
     ) -> Result<(), LayoutError> {
         self.guarded([first, second], self.params.reaches.len(), flow, |repairer, flow| {
             repairer.sharpen_with(&weights::CHOOSE, [first, second], flow);
+        })
+    }
+
+    /// How many [cycles](RepairParams::cycles) the settings ask for.
+    pub fn cycles(&self) -> usize {
+        if self.params.enabled { self.params.cycles.len() } else { 0 }
+    }
+
+    /// One round of [`sharpen`](Self::sharpen), with the reach of this cycle. Past the last, the flow stays as it is.
+    pub fn start_cycle(
+        &mut self,
+        first: View<'_, u8>,
+        second: View<'_, u8>,
+        cycle: usize,
+        flow: &mut FlowField,
+    ) -> Result<(), LayoutError> {
+        self.guarded([first, second], self.cycles().saturating_sub(cycle), flow, |repairer, flow| {
+            let Self { params, chooser, simd, .. } = repairer;
+            chooser.load([first, second], *simd);
+            chooser.choose(&weights::CHOOSE, params.cycles[cycle], params.threshold, flow, *simd);
         })
     }
 

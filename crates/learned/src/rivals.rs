@@ -1,12 +1,14 @@
 //! The cues by which a pixel chooses between its own vector and those of four pixels around it.
 
-use fearless_simd::{Simd, prelude::*};
-use pgmflow_core::FlowField;
-use pgmflow_core::support::{F32s, LANES, ramp};
+use std::ops::Range;
 
-use crate::curves::{as_cue, length, squash, squash_signed};
+use fearless_simd::{Simd, i32x16, prelude::*};
+use pgmflow_core::FlowField;
+use pgmflow_core::support::{F32s, LANES, load, ramp, store};
+
+use crate::curves::{length, squash, squash_signed};
 use crate::fetch::{outside, vectors};
-use crate::grid::{Grid, RowMut};
+use crate::packed::pack_cues;
 use crate::texels::{Texel, Texels, difference};
 
 /// A tile is worked on with a rim, over which misfits are averaged.
@@ -19,6 +21,9 @@ pub(crate) const RIVALS: usize = 4;
 /// misfit that a change of light does not explain; the best fit of others where it lands; whether that is outside.
 const FITS: usize = 6;
 pub(crate) const RIVAL_CUES: usize = 2 * FITS + 11;
+
+/// The packed cues of one rival.
+pub(crate) type Cues<S> = [i32x16<S>; RIVAL_CUES.div_ceil(2)];
 
 /// One round of choices.
 #[derive(Clone, Copy)]
@@ -37,20 +42,77 @@ impl Round<'_> {
         [x * self.reach, y * self.reach]
     }
 
-    /// Whether the flow bends by more than `threshold` anywhere in the tile.
+    /// The rows of the tile from the first to the last in which the flow bends by more than `threshold`.
     #[inline(always)]
-    pub fn has_boundary<S: Simd>(&self, simd: S, [left, top]: [isize; 2], threshold: f32) -> bool {
-        let mut bend = F32s::splat(simd, 0.0);
-        for y in [top + 1, top + 4, top + 7, top + 10] {
-            let (x, reach) = (left - RIM as isize, self.reach);
-            let (u, v) = vectors(simd, self.flow, x, y);
+    pub fn boundary_rows<S: Simd>(&self, simd: S, [left, top]: [isize; 2], threshold: f32) -> Range<usize> {
+        let (x, reach, mut rows) = (left - RIM as isize, self.reach, 0..0);
+        // Each row that is looked at stands for those beside it.
+        for row in (1..TILE).step_by(3) {
+            let y = top + row as isize;
+            let ((u, v), mut bend) = (vectors(simd, self.flow, x, y), F32s::splat(simd, 0.0));
             for [dx, dy] in [[reach, 0], [0, reach]] {
                 let (before, after) =
                     (vectors(simd, self.flow, x - dx, y - dy), vectors(simd, self.flow, x + dx, y + dy));
                 bend = bend.max((before.0 + after.0 - u - u).abs() + (before.1 + after.1 - v - v).abs());
             }
+            if bend.simd_gt(threshold).to_bitmask() >> RIM & ((1 << TILE) - 1) != 0 {
+                rows = if rows.is_empty() { row - 1 } else { rows.start }..row + 2;
+            }
         }
-        (RIM..RIM + TILE).any(|lane| bend[lane] > threshold)
+        rows
+    }
+}
+
+/// One number for each pixel of a tile and its rim, with a spare one at each end.
+#[derive(Debug)]
+#[repr(align(64))]
+struct Square([f32; LANES * (LANES + 2)]);
+
+impl Default for Square {
+    fn default() -> Self {
+        Self([0.0; _])
+    }
+}
+
+impl Square {
+    #[inline(always)]
+    fn beside<S: Simd>(&self, simd: S, row: usize, shift: isize) -> F32s<S> {
+        load(simd, &self.0, (LANES * (row % LANES + 1)).wrapping_add_signed(shift))
+    }
+
+    #[inline(always)]
+    fn at<S: Simd>(&self, simd: S, row: usize) -> F32s<S> {
+        self.beside(simd, row, 0)
+    }
+
+    #[inline(always)]
+    fn set<S: Simd>(&mut self, row: usize, values: F32s<S>) {
+        store(values, &mut self.0, LANES * (row % LANES + 1));
+    }
+}
+
+#[derive(Debug, Default)]
+struct Likeness {
+    /// How alike each pixel is to the one to its right and to the one below.
+    links: [Square; 2],
+    /// One over the weight of a pixel and its four neighbours.
+    shares: Square,
+}
+
+impl Likeness {
+    #[inline(always)]
+    fn around<S: Simd>(&self, simd: S, row: usize) -> [F32s<S>; 4] {
+        let [across, down] = &self.links;
+        [across.beside(simd, row, -1), across.at(simd, row), down.at(simd, row - 1), down.at(simd, row)]
+    }
+
+    /// Over a pixel and its four neighbours, each as it is like the pixel. The outermost lanes mean nothing.
+    #[inline(always)]
+    fn mean<S: Simd>(&self, simd: S, values: &Square, row: usize) -> F32s<S> {
+        let [left, right, up, down] = self.around(simd, row);
+        let across = left * values.beside(simd, row, -1) + right * values.beside(simd, row, 1);
+        let upright = up * values.at(simd, row - 1) + down * values.at(simd, row + 1);
+        (values.at(simd, row) + across + upright) * self.shares.at(simd, row)
     }
 }
 
@@ -59,122 +121,108 @@ impl Round<'_> {
 pub(crate) struct Tile {
     /// The top left pixel of the rim.
     corner: [isize; 2],
-    /// How alike each pixel is to the one to its right and to the one below.
-    likeness: Grid,
+    likeness: Likeness,
     /// The [`FITS`] of each rival's vector, and then of the pixel's own.
-    fits: [Grid; RIVALS + 1],
-    residuals: Grid,
+    fits: [[Square; FITS]; RIVALS + 1],
+    /// For each of those vectors, the change of green along it.
+    residuals: [Square; RIVALS + 1],
+    unexplained: Square,
 }
 
 impl Tile {
-    pub fn prepare(&mut self) {
-        self.likeness.reshape((LANES, LANES), 2);
-        self.residuals.reshape((LANES, LANES), 2);
-        self.fits.iter_mut().for_each(|fits| fits.reshape((LANES, LANES), FITS));
-    }
-
+    /// For the [`cues`](Self::cues) of these rows.
     #[inline(always)]
-    pub fn measure<S: Simd>(&mut self, simd: S, round: Round<'_>, corner: [isize; 2]) {
+    pub fn measure<S: Simd>(&mut self, simd: S, round: Round<'_>, corner: [isize; 2], rows: Range<usize>) {
         self.corner = corner.map(|at| at - RIM as isize);
-        let [left, top] = self.corner;
-        for row in 0..LANES {
+        let ([left, top], one) = (self.corner, F32s::splat(simd, 1.0));
+        let with_rim = |rim: usize| rows.start + RIM - rim..rows.end + RIM + rim;
+        for row in with_rim(2) {
             let (y, texels) = (top + row as isize, round.texels);
             let own = texels.first(simd, left, y);
-            for (axis, [dx, dy]) in [[1, 0], [0, 1]].into_iter().enumerate() {
+            for (links, [dx, dy]) in self.likeness.links.iter_mut().zip([[1, 0], [0, 1]]) {
                 let step = difference(own, texels.first(simd, left + dx, y + dy)) * (1.0 / 30.0);
-                self.likeness.row_mut(row).set(axis, 0, F32s::splat(simd, 1.0) / (step * step + 1.0));
+                links.set(row, one / (step * step + 1.0));
+            }
+            for (rival, [misfit, _, _, _, others, leaves]) in self.fits.iter_mut().enumerate() {
+                let [dx, dy] = if rival < RIVALS { round.offset(rival) } else { [0, 0] };
+                let (u, v) = vectors(simd, round.flow, left + dx, y + dy);
+                let (to_x, to_y) = (ramp(simd) + left as f32 + u, v + y as f32);
+                let seen = texels.second(to_x, to_y);
+                misfit.set(row, squash(difference(own, seen), 2.0));
+                others.set(row, seen[3]);
+                leaves.set(row, outside(to_x, to_y, round.flow.size()));
+                self.residuals[rival].set(row, seen[1] - own[1]);
             }
         }
-        for rival in 0..=RIVALS {
-            self.measure_fits(simd, round, rival);
+        let likeness = &mut self.likeness;
+        for row in with_rim(1) {
+            let [left, right, up, down] = likeness.around(simd, row);
+            likeness.shares.set(row, one / (left + right + up + down + 1.0));
+        }
+        for ([misfit, near, wide, unlit, ..], residuals) in self.fits.iter_mut().zip(&self.residuals) {
+            for row in with_rim(1) {
+                near.set(row, likeness.mean(simd, misfit, row));
+                let unexplained = residuals.at(simd, row) - likeness.mean(simd, residuals, row);
+                self.unexplained.set(row, squash(unexplained.abs(), 0.25));
+            }
+            for row in with_rim(0) {
+                wide.set(row, likeness.mean(simd, near, row));
+                unlit.set(row, likeness.mean(simd, &self.unexplained, row));
+            }
         }
     }
 
-    #[inline(always)]
-    fn measure_fits<S: Simd>(&mut self, simd: S, round: Round<'_>, rival: usize) {
-        let ([left, top], [dx, dy]) =
-            (self.corner, if rival < RIVALS { round.offset(rival) } else { [0, 0] });
-        let Self { likeness, residuals, .. } = self;
-        let fits = &mut self.fits[rival];
-        for row in 0..LANES {
-            let y = top + row as isize;
-            let (u, v) = vectors(simd, round.flow, left + dx, y + dy);
-            let (to_x, to_y) = (ramp(simd) + left as f32 + u, v + y as f32);
-            let (own, seen) = (round.texels.first(simd, left, y), round.texels.second(to_x, to_y));
-            let mut out = fits.row_mut(row);
-            out.set(0, 0, squash(difference(own, seen), 2.0));
-            out.set(4, 0, seen[3]);
-            out.set(5, 0, outside(to_x, to_y, round.flow.size()));
-            residuals.row_mut(row).set(0, 0, seen[1] - own[1]);
-        }
-        for row in 1..LANES - 1 {
-            let near = mean_of_like(simd, likeness, fits, 0, row);
-            fits.row_mut(row).set(1, 0, near);
-            let unexplained =
-                residuals.row(row).at(simd, 0, 0) - mean_of_like(simd, likeness, residuals, 0, row);
-            residuals.row_mut(row).set(1, 0, squash(unexplained.abs(), 0.25));
-        }
-        for row in RIM..RIM + TILE {
-            let wide = mean_of_like(simd, likeness, fits, 1, row);
-            fits.row_mut(row).set(2, 0, wide);
-            fits.row_mut(row).set(3, 0, mean_of_like(simd, likeness, residuals, 1, row));
-        }
-    }
-
-    /// Writes the cues of a row of the tile, rim included, for one rival after the other. Returns each rival's
-    /// vector less the pixel's own.
+    /// Writes the cues of a row of the tile, rim included. Returns each rival's vector less the pixel's own.
     #[inline(always)]
     pub fn cues<S: Simd>(
         &self,
         simd: S,
         round: Round<'_>,
         row: usize,
-        out: &mut RowMut<'_>,
+        out: &mut [Cues<S>; RIVALS],
     ) -> [[F32s<S>; 2]; RIVALS] {
         let (x, y, row) = (self.corner[0], self.corner[1] + (RIM + row) as isize, RIM + row);
         let (own, (u, v)) = (round.texels.first(simd, x, y), vectors(simd, round.flow, x, y));
-        let (mut changes, likeness) = ([[u; 2]; RIVALS], self.likeness.row(row));
+        let [across, down] = &self.likeness.links;
+        let (plainness, reach) = (
+            across.at(simd, row) + down.at(simd, row) - 1.0,
+            squash(F32s::splat(simd, round.reach as f32), 0.25),
+        );
+        let (own_fits, mut changes) = (self.packed_fits(simd, RIVALS, row), [[u; 2]; RIVALS]);
         for (rival, change) in changes.iter_mut().enumerate() {
-            let ([dx, dy], at) = (round.offset(rival), rival * LANES);
+            let [dx, dy] = round.offset(rival);
             let (source, flow): (Texel<S>, _) =
                 (round.texels.first(simd, x + dx, y + dy), vectors(simd, round.flow, x + dx, y + dy));
             let beyond = vectors(simd, round.flow, x + 2 * dx, y + 2 * dy);
             let halfway = vectors(simd, round.flow, x + dx / 2, y + dy / 2);
             let (du, dv) = (flow.0 - u, flow.1 - v);
             *change = [du, dv];
-            for fit in 0..FITS {
-                out.set(fit, at, as_cue(self.fits[rival].row(row).at(simd, fit, 0)));
-                out.set(FITS + fit, at, as_cue(self.fits[RIVALS].row(row).at(simd, fit, 0)));
-            }
-            let cues = [
-                squash(difference(own, source), 2.0),
-                squash(length(du, dv), 0.1),
-                source[3],
-                squash(difference(own, round.texels.first(simd, x + dx / 2, y + dy / 2)), 2.0),
-                squash(length(beyond.0 - flow.0, beyond.1 - flow.1), 0.1),
-                squash(length(halfway.0 - u, halfway.1 - v), 0.1),
-                squash_signed(du * dx.signum() as f32 + dv * dy.signum() as f32, 0.2),
-                likeness.at(simd, 0, 0) + likeness.at(simd, 1, 0) - 1.0,
-                squash(F32s::splat(simd, round.reach as f32), 0.25),
-            ];
-            for (index, &cue) in cues.iter().enumerate() {
-                out.set(2 * FITS + index, at, as_cue(cue));
-            }
+            let (unlikeness, distance) = (squash(difference(own, source), 2.0), squash(length(du, dv), 0.1));
+            let on_the_way = squash(difference(own, round.texels.first(simd, x + dx / 2, y + dy / 2)), 2.0);
+            out[rival][..FITS / 2].copy_from_slice(&self.packed_fits(simd, rival, row));
+            out[rival][FITS / 2..FITS].copy_from_slice(&own_fits);
+            out[rival][FITS..FITS + 4].copy_from_slice(&[
+                pack_cues(unlikeness, distance),
+                pack_cues(source[3], on_the_way),
+                pack_cues(
+                    squash(length(beyond.0 - flow.0, beyond.1 - flow.1), 0.1),
+                    squash(length(halfway.0 - u, halfway.1 - v), 0.1),
+                ),
+                pack_cues(squash_signed(du * dx.signum() as f32 + dv * dy.signum() as f32, 0.2), plainness),
+            ]);
             // The opposite rival sees how this one differs in colour and in motion.
-            out.set(RIVAL_CUES - 2, (rival ^ 1) * LANES, as_cue(cues[0]));
-            out.set(RIVAL_CUES - 1, (rival ^ 1) * LANES, as_cue(cues[1]));
+            out[rival ^ 1][FITS + 4..]
+                .copy_from_slice(&[pack_cues(reach, unlikeness), pack_cues(distance, distance)]);
         }
         changes
     }
-}
 
-/// Over a pixel and its four neighbours, each as it is like the pixel.
-#[inline(always)]
-fn mean_of_like<S: Simd>(simd: S, likeness: &Grid, values: &Grid, channel: usize, y: usize) -> F32s<S> {
-    let (row, links) = (values.row(y), likeness.row(y));
-    let (left, right) = (links.left(simd, 0, 0), links.at(simd, 0, 0));
-    let (up, down) = (likeness.row(y - 1).at(simd, 1, 0), links.at(simd, 1, 0));
-    let across = left * row.left(simd, channel, 0) + right * row.right(simd, channel, 0);
-    let upright = up * values.row(y - 1).at(simd, channel, 0) + down * values.row(y + 1).at(simd, channel, 0);
-    (row.at(simd, channel, 0) + across + upright) / (left + right + up + down + 1.0)
+    #[inline(always)]
+    fn packed_fits<S: Simd>(&self, simd: S, rival: usize, row: usize) -> [i32x16<S>; FITS / 2] {
+        let mut packed = [i32x16::splat(simd, 0); FITS / 2];
+        for (packed, [low, high]) in packed.iter_mut().zip(self.fits[rival].as_chunks().0) {
+            *packed = pack_cues(low.at(simd, row), high.at(simd, row));
+        }
+        packed
+    }
 }

@@ -1,7 +1,7 @@
 //! Both frames as words: three bytes of colour, and one that says how well the flow fits there.
 
 use fearless_simd::{Simd, dispatch, i32x16, prelude::*, u32x16};
-use pgmflow_core::support::{BAND_ROWS, F32s, LANES, for_each_row, level, nearest_pixel, ramp};
+use pgmflow_core::support::{BAND_ROWS, F32s, LANES, for_each_row, level, ramp, vectorized};
 use pgmflow_core::{FlowField, Plane, View};
 use rayon::prelude::*;
 
@@ -51,14 +51,30 @@ impl Texels {
                 measure_row(simd, second, flow, band * BAND_ROWS + index, &mut row[..width]);
             });
         });
-        second.as_mut_slice().iter_mut().for_each(|word| *word |= 0xFF00_0000);
-        for y in 0..height {
-            for (x, (&word, [u, v])) in first.row(y).iter().zip(flow.row(y)).enumerate() {
-                let (x, y) = nearest_pixel([x as f32 + u, y as f32 + v], (width, height));
-                let place = &mut second.as_mut_slice()[y * (width + 1) + x];
-                *place = (*place).min(word & 0xFF00_0000 | *place & 0x00FF_FFFF);
-            }
-        }
+        // Each thread owns a band of the second frame, and follows the rows that reach into it.
+        let reaches: Vec<_> = (0..height)
+            .into_par_iter()
+            .with_min_len(BAND_ROWS)
+            .map(|y| {
+                vectorized(
+                    simd,
+                    #[inline(always)]
+                    || reach(flow, y),
+                )
+            })
+            .collect();
+        let rows = (height + 1).div_ceil(rayon::current_num_threads());
+        second.as_mut_slice().par_chunks_mut(rows * (width + 1)).enumerate().for_each(|(band, places)| {
+            let top = band * rows;
+            dispatch!(level(simd), simd => {
+                places.iter_mut().for_each(|word| *word |= 0xFF00_0000);
+                for (y, &[least, most]) in reaches.iter().enumerate() {
+                    if least < top + rows && most >= top {
+                        land_row(simd, first.row(y), flow, y, (top, places));
+                    }
+                }
+            });
+        });
     }
 
     /// Sixteen pixels of the first frame. Outside it, the nearest ones.
@@ -94,6 +110,30 @@ fn measure_row<S: Simd>(simd: S, second: &Plane<u32>, flow: &FlowField, y: usize
         match row.get_mut(x..x + LANES) {
             Some(whole) => words.store_slice(whole),
             None => row[x..].iter_mut().zip(*words).for_each(|(out, word)| *out = word),
+        }
+    }
+}
+
+/// The first and the last row in which the pixels of a row land.
+#[inline(always)]
+fn reach(flow: &FlowField, y: usize) -> [usize; 2] {
+    // As whole numbers, whose least and largest are vectorised.
+    let rows = flow.row(y).iter().map(|[_, v]| (y as f32 + v + 0.5).max(0.0).to_bits());
+    let (least, most) = rows.fold((u32::MAX, 0), |(least, most), row| (least.min(row), most.max(row)));
+    [least, most].map(|row| (f32::from_bits(row) as usize).min(flow.height() - 1))
+}
+
+/// Leaves the misfits of a row where they are the least so far, in the `places` from row `top` on.
+#[inline(always)]
+fn land_row<S: Simd>(simd: S, words: &[u32], flow: &FlowField, y: usize, (top, places): (usize, &mut [u32])) {
+    let (width, height) = flow.size();
+    for (x, words) in (0..).step_by(LANES).zip(words[..width].chunks(LANES)) {
+        let (u, v) = vectors(simd, flow, x as isize, y as isize);
+        let (targets, ..) = aim(ramp(simd) + x as f32 + u + 0.5, v + y as f32 + 0.5, (width + 1, height + 1));
+        for (target, word) in targets.into_iter().zip(words) {
+            if let Some(place) = places.get_mut((target as u32 as usize).wrapping_sub(top * (width + 1))) {
+                *place = (*place).min(word & 0xFF00_0000 | *place & 0x00FF_FFFF);
+            }
         }
     }
 }

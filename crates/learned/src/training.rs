@@ -3,7 +3,7 @@
 
 #![allow(missing_docs)]
 
-use fearless_simd::dispatch;
+use fearless_simd::{dispatch, i32x16, prelude::*};
 use pgmflow_core::support::{LANES, level, random_bits};
 use pgmflow_core::{FlowField, LayoutError, Match, Plane, Simd, View};
 
@@ -12,6 +12,7 @@ use crate::curves::CUE_STEP;
 use crate::grid::{Grid, Row, RowKernel};
 use crate::judge::Judge;
 pub use crate::layer::{Layer, read_layers};
+use crate::packed::STEP;
 use crate::referee::{CASE_CUES, Case, Referee};
 use crate::repairer::Repairer;
 use crate::rivals::{RIM, RIVAL_CUES, RIVALS, Round, TILE, Tile};
@@ -44,7 +45,11 @@ pub struct Lesson {
 
 impl Lesson {
     fn add_cues(&mut self, row: Row<'_>, count: usize, x: usize) {
-        self.records.extend((0..count).map(|cue| (row.value(cue, x) / CUE_STEP).round() as i8 as u8));
+        self.add_values((0..count).map(|cue| row.value(cue, x)));
+    }
+
+    fn add_values(&mut self, cues: impl Iterator<Item = f32>) {
+        self.records.extend(cues.map(|cue| (cue / CUE_STEP).round() as i8 as u8));
     }
 
     fn add_labels(&mut self, labels: &[f32]) {
@@ -110,24 +115,27 @@ impl Example<'_> {
         lesson
     }
 
-    /// Asks about one row of each tile that has a choice to make.
+    /// Asks about one row of each tile, if it has a choice to make.
     pub fn for_chooser(&self, reach: usize, threshold: f32) -> Lesson {
-        let (mut texels, mut tile, mut cues, mut lesson) = <(Texels, Tile, Grid, Lesson)>::default();
+        let (mut texels, mut tile, mut lesson) = <(Texels, Box<Tile>, Lesson)>::default();
         let ((width, height), simd) = (self.flow.size(), Simd::detect());
         texels.load(self.frames, simd);
         texels.measure(self.flow, simd);
-        tile.prepare();
-        cues.reshape((RIVALS * LANES, 1), RIVAL_CUES);
         let round = Round { texels: &texels, flow: self.flow, reach: reach as isize };
         for (left, top) in
             (0..height).step_by(TILE).flat_map(|top| (0..width).step_by(TILE).map(move |left| (left, top)))
         {
             let row = random_bits(self.seed, left as u64, top as u64) as usize % TILE.min(height - top);
-            dispatch!(level(simd), simd => if round.has_boundary(simd, [left as isize, top as isize], threshold) {
-                tile.measure(simd, round, [left as isize, top as isize]);
-                let changes = tile.cues(simd, round, row, &mut cues.row_mut(0));
+            let corner = [left as isize, top as isize];
+            dispatch!(level(simd), simd => if round.boundary_rows(simd, corner, threshold).contains(&row) {
+                tile.measure(simd, round, corner, row..row + 1);
+                let mut cues = [[i32x16::splat(simd, 0); _]; RIVALS];
+                let changes = tile.cues(simd, round, row, &mut cues);
                 for (x, lane) in (left..width).zip(RIM..RIM + TILE) {
-                    (0..RIVALS).for_each(|rival| lesson.add_cues(cues.row(0), RIVAL_CUES, rival * LANES + lane));
+                    for words in &cues {
+                        let cue = |index: usize| (words[index / 2][lane] >> (index % 2 * 16)) as i16;
+                        lesson.add_values((0..RIVAL_CUES).map(|index| f32::from(cue(index)) * STEP));
+                    }
                     lesson.add_labels(changes.map(|change| change.map(|part| part[lane])).as_flattened());
                     lesson.end_record(self, [x, top + row]);
                 }

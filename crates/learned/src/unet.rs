@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::grid::{Grid, Row, RowKernel, RowMut};
 use crate::layer::{Finish, Layer, Linear, Rectified};
+use crate::packed::Packed;
 
 /// Runs layers in this order: the stem, the narrowing, each level's way down, the lifts between the levels, each
 /// level's way up and the head.
@@ -16,7 +17,9 @@ pub struct UNet {
     /// For each level: a layer's input and its output.
     levels: Vec<[Grid; 2]>,
     /// Rows that pass from one layer to the next.
-    lines: Pool<[Grid; 2]>,
+    lines: Pool<([Grid; 2], Packed)>,
+    /// The input of the layer whose turn it is.
+    packed: Packed,
 }
 
 impl UNet {
@@ -33,9 +36,9 @@ impl UNet {
         let depth = pyramid.len().div_ceil(3);
         let (down, lifts, up) =
             (&pyramid[..depth], &pyramid[depth..2 * depth - 1], &pyramid[2 * depth - 1..]);
-        let Self { own, levels, lines } = self;
+        let Self { own, levels, lines, packed } = self;
         levels.resize_with(depth, Default::default);
-        let prepare = |[first, second]: &mut [Grid; 2]| {
+        let prepare = |([first, second], _): &mut ([Grid; 2], Packed)| {
             first.reshape((size.0, 1), channels);
             second.reshape((size.0, 1), stem.outputs);
         };
@@ -45,11 +48,11 @@ impl UNet {
         own.bands(4).for_each(|(top, rows)| {
             lines.with(|lines| {
                 prepare(lines);
-                let [first, second] = lines;
+                let ([first, second], packed) = lines;
                 dispatch!(level(simd), simd => for (index, mut row) in rows.enumerate() {
                     cues.fill(simd, top + index, first.row_mut(0));
-                    stem.apply(simd, [Some(first.row(0))], &mut second.row_mut(0), Rectified);
-                    narrow.apply(simd, [Some(second.row(0))], &mut row, Linear);
+                    stem.apply(simd, packed.of_row(simd, first.row(0)), &mut second.row_mut(0), Rectified);
+                    narrow.apply(simd, packed.of_row(simd, second.row(0)), &mut row, Linear);
                 });
             });
         });
@@ -64,29 +67,33 @@ impl UNet {
             );
             input.fill(simd, &Largest { source, halves });
             state.reshape(input.size(), layer.outputs);
-            state.fill(simd, &Convolution { layer, input, adds_input: false });
+            packed.pack(input, simd);
+            state.fill(simd, &Convolution { layer, input: packed, added: None });
         }
         for (index, layer) in up.iter().enumerate().rev() {
             let ([.., [input, state]], coarser) = levels.split_at_mut(index + 1) else { unreachable!() };
             std::mem::swap(input, state);
             if let [[lifted, source], ..] = coarser {
                 lifted.reshape(source.size(), input.channels());
-                lifted.fill(simd, &Pointwise { layer: &lifts[index], source });
+                packed.pack(source, simd);
+                lifted.fill(simd, &Pointwise { layer: &lifts[index], input: packed });
                 input.fill(simd, &AddDoubled(lifted));
             }
             state.reshape(input.size(), layer.outputs);
-            state.fill(simd, &Convolution { layer, input, adds_input: true });
+            packed.pack(input, simd);
+            state.fill(simd, &Convolution { layer, input: packed, added: Some(input) });
         }
         own.fill(simd, &Add(&levels[0][1]));
         out.reshape(size, head.outputs);
-        out.fill(simd, &Pointwise { layer: head, source: own });
+        packed.pack(own, simd);
+        out.fill(simd, &Pointwise { layer: head, input: packed });
     }
 }
 
 struct Convolution<'a> {
     layer: &'a Layer,
-    input: &'a Grid,
-    adds_input: bool,
+    input: &'a Packed,
+    added: Option<&'a Grid>,
 }
 
 impl RowKernel for Convolution<'_> {
@@ -98,7 +105,7 @@ impl RowKernel for Convolution<'_> {
             Some(row),
             (y + 1 < input.size().1).then(|| input.row(y + 1)),
         ];
-        self.layer.apply(simd, rows, &mut out, Residual(self.adds_input.then_some(row)));
+        self.layer.apply(simd, rows, &mut out, Residual(self.added.map(|added| added.row(y))));
     }
 }
 
@@ -115,15 +122,15 @@ impl<S: Simd> Finish<S> for Residual<'_> {
     }
 }
 
-pub(crate) struct Pointwise<'a> {
-    pub layer: &'a Layer,
-    pub source: &'a Grid,
+struct Pointwise<'a> {
+    layer: &'a Layer,
+    input: &'a Packed,
 }
 
 impl RowKernel for Pointwise<'_> {
     #[inline(always)]
     fn fill<S: Simd>(&self, simd: S, y: usize, mut out: RowMut<'_>) {
-        self.layer.apply(simd, [Some(self.source.row(y))], &mut out, Linear);
+        self.layer.apply(simd, [Some(self.input.row(y))], &mut out, Linear);
     }
 }
 

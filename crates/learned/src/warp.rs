@@ -6,17 +6,21 @@ use pgmflow_core::{Plane, View};
 
 use crate::fetch::{aim, byte};
 
-/// It has one more column and row than the frame, so that every point has four pixels around it.
+/// The planes have one more column and row than the frame, so that every point has four pixels around it.
 #[derive(Debug, Default)]
-pub(crate) struct Luma(Plane<u8>);
+pub(crate) struct Luma {
+    plain: Plane<u8>,
+    /// Each pixel and the one below, so that one load fetches all four.
+    stacked: Plane<[u8; 2]>,
+}
 
 impl Luma {
     pub fn load(&mut self, frame: View<'_, u8>, simd: pgmflow_core::Simd) {
-        let (width, height) = frame.size();
-        self.0.reshape(width + 1, height + 1, 1);
+        let (Self { plain, stacked }, (width, height)) = (self, frame.size());
+        plain.reshape(width + 1, height + 1, 1);
         for_each_row(
             simd,
-            self.0.as_mut_slice(),
+            plain.as_mut_slice(),
             width + 1,
             #[inline(always)]
             |y, out| {
@@ -24,26 +28,35 @@ impl Luma {
                 out[width] = out[width - 1];
             },
         );
+        stacked.reshape(width + 1, height + 1, 1);
+        for_each_row(
+            simd,
+            stacked.as_mut_slice(),
+            width + 1,
+            #[inline(always)]
+            |y, out| {
+                let columns = plain.row(y).iter().zip(plain.row((y + 1).min(height)));
+                out.iter_mut().zip(columns).for_each(|(out, (&upper, &lower))| *out = [upper, lower]);
+            },
+        );
     }
 
     #[inline(always)]
     pub fn row(&self, y: usize) -> &[u8] {
-        self.0.row(y)
+        self.plain.row(y)
     }
 
     /// Bilinear. A point outside takes the nearest one inside.
     #[inline(always)]
     pub fn sample<S: Simd>(&self, x: F32s<S>, y: F32s<S>) -> F32s<S> {
-        let (corners, along, down) = aim(x, y, self.0.size());
-        let lower = &self.0.as_slice()[self.0.width()..];
-        let upper = &self.0.as_slice()[..lower.len()];
-        let mut fetched = [0; LANES];
+        let ((corners, along, down), mut fetched) = (aim(x, y, self.stacked.size()), [0; LANES]);
         for (out, at) in fetched.iter_mut().zip(corners) {
-            let (upper, lower) = (&upper[at as u32 as usize..][..2], &lower[at as u32 as usize..][..2]);
-            *out = u32::from_le_bytes([upper[0], upper[1], lower[0], lower[1]]);
+            let at = at as u32 as usize;
+            let bytes = self.stacked.as_slice()[at..at + 2].as_flattened();
+            *out = u32::from_le_bytes(bytes.try_into().expect("two pairs"));
         }
         let words = u32x16::from_slice(x.simd, &fetched);
-        let (a, b, c, d) = (byte(words), byte(words >> 8), byte(words >> 16), byte(words >> 24));
+        let (a, c, b, d) = (byte(words), byte(words >> 8), byte(words >> 16), byte(words >> 24));
         let (upper, lower) = (a + (b - a) * along, c + (d - c) * along);
         upper + (lower - upper) * down
     }
