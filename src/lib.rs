@@ -62,6 +62,7 @@ mod pipeline;
 mod resample;
 mod slot;
 mod stage_crates;
+mod stage_names;
 pub mod stages;
 mod steps;
 mod timings;

@@ -7,17 +7,19 @@ use crate::{Analysis, Error};
 
 pub(crate) fn estimate(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
     let work = |steps: &mut Steps, flow: &mut FlowField| {
-        steps.match_frames()?;
-        steps.vet()?;
-        steps.detect_edges()?;
-        rematch(steps, flow)?;
+        steps.beside_rivals(estimate, |steps| {
+            steps.match_frames()?;
+            steps.vet()?;
+            steps.detect_edges()?;
+            rematch(steps, flow)
+        })?;
         densify(steps, flow)?;
         steps.detect_cut(flow)
     };
     steps.enlarged(flow, work, polish)
 }
 
-/// The one loop: each round interpolates a dense `guess`, and matches again with its help.
+/// Each round interpolates a dense `guess`, and matches again with its help.
 fn rematch(steps: &mut Steps, guess: &mut FlowField) -> Result<(), Error> {
     for round in 0..steps.rematches() {
         steps.interpolate(guess)?;
@@ -33,10 +35,24 @@ fn densify(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
     steps.sparing_gaps(flow, |steps, flow| {
         steps.refine(flow)?;
         steps.repair(flow)?;
-        steps.fuse(flow, estimate)?;
+        if steps.fuses() {
+            steps.fuse(flow, |steps, flow| steps.repair(flow).and_then(|()| cycle(steps, flow)))?;
+        } else {
+            cycle(steps, flow)?;
+        }
         steps.recover(flow)?;
         steps.sharpen(flow)
     })
+}
+
+/// Refinement cannot move a motion boundary far. Once the chooser has, there is more to refine and to mend.
+fn cycle(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
+    for cycle in 0..steps.cycles() {
+        steps.start_cycle(cycle, flow)?;
+        steps.refine(flow)?;
+        steps.repair(flow)?;
+    }
+    Ok(())
 }
 
 /// Adds what a larger size shows to flow that was found at a smaller one.
@@ -69,7 +85,7 @@ pub(crate) fn find_matches(steps: &mut Steps) -> Result<Vec<Match>, Error> {
 pub(crate) fn estimate_from(steps: &mut Steps, matches: &[Match]) -> Result<FlowField, Error> {
     let mut flow = FlowField::default();
     steps.take_matches(matches)?;
-    steps.detect_edges()?;
+    steps.beside_rivals(estimate, Steps::detect_edges)?;
     steps.enlarged(&mut flow, densify, polish)?;
     Ok(flow)
 }

@@ -200,7 +200,7 @@ pub trait RefinementStage: Send {
     /// Changes `flow` in place. The second frame has been brought to the exposure of the first.
     fn refine(&mut self, pair: Pair<'_>, flow: &mut FlowField) -> Result<(), StageError>;
 
-    /// Whether the built-in repair, fusion and recovery follow. If not, this stage has the last word, unless the estimator
+    /// Whether the built-in repair, fusion and recovery follow, and any cycles that call this stage again. If not, this stage has the last word, unless the estimator
     /// was given a [`RepairStage`] or a [`RecoveryStage`]. A wrapper passes it on.
     fn wants_recovery(&self) -> bool {
         false

@@ -3,6 +3,8 @@ use std::time::Duration;
 // `std`'s own, except in a browser, where that one panics.
 use web_time::Instant;
 
+use crate::stage_names::IN_ORDER;
+
 /// How long the last call of an [`Estimator`](crate::Estimator) took.
 #[derive(Clone, Debug, Default)]
 pub struct Timings {
@@ -43,7 +45,10 @@ impl Stopwatch {
         self.last += time;
         match self.timings.stages.iter_mut().find(|(name, _)| *name == stage) {
             Some((_, total)) => *total += time,
-            None => self.timings.stages.push((stage, time)),
+            None => {
+                self.timings.stages.push((stage, time));
+                self.timings.stages.sort_by_key(|(name, _)| IN_ORDER.iter().position(|known| known == name));
+            }
         }
     }
 }

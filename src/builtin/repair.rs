@@ -6,7 +6,7 @@ use crate::stages::{Pair, RepairStage, StageError};
 
 /// The built-in networks that mend doubtful flow and sharpen motion boundaries.
 #[derive(Debug)]
-pub struct Repair(Repairer);
+pub struct Repair(pub(crate) Repairer);
 
 impl Repair {
     /// Takes the config's `repair` table.

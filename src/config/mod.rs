@@ -90,9 +90,11 @@ impl Config {
     /// The configs that give this one a second opinion. They ask for none themselves, and leave the search for lost
     /// things to this one: its mender would wear those down again.
     pub(crate) fn rivals(&self) -> impl Iterator<Item = Self> {
-        self.0.fusion.presets().expect(CHECKED).into_iter().map(|preset| {
+        self.0.fusion.presets().expect(CHECKED).into_iter().map(|(preset, is_halved)| {
             let mut rival = Self::new(preset).with_seed(self.seed());
+            rival.0.intake.half_size |= is_halved;
             rival.0.fusion.rivals.clear();
+            rival.0.repair.cycles.clear();
             rival.0.recovery.enabled = false;
             rival
         })

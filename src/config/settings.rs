@@ -44,14 +44,19 @@ pub(crate) struct IntakeSettings {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FusionSettings {
-    /// The names of the presets that give a second opinion.
+    /// The names of the presets that give a second opinion. One that ends in [`HALVED`] works at half size.
     pub(super) rivals: Vec<String>,
 }
 
+const HALVED: &str = "/2";
+
 impl FusionSettings {
-    pub(super) fn presets(&self) -> Result<Vec<Preset>, ConfigError> {
+    /// Each with whether it is halved.
+    pub(super) fn presets(&self) -> Result<Vec<(Preset, bool)>, ConfigError> {
         check_range("the number of rivals", self.rivals.len(), 0..=8).map_err(in_table("fusion"))?;
-        self.rivals.iter().map(|name| name.parse()).collect()
+        let parse =
+            |name: &String| Ok((name.strip_suffix(HALVED).unwrap_or(name).parse()?, name.ends_with(HALVED)));
+        self.rivals.iter().map(parse).collect()
     }
 }
 

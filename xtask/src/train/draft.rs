@@ -51,7 +51,7 @@ pub struct Draft {
 impl Draft {
     pub fn new(config: &Config, rounds: &Rounds, [first, second]: [View<'_, u8>; 2]) -> Result<Self> {
         let (sender, seen) = mpsc::channel();
-        let config = config.clone().with_toml("fusion.rivals = []")?;
+        let config = config.clone().with_toml("fusion.rivals = []\nrepair.cycles = []")?;
         let mut estimator = Estimator::from_config(config).with_repair(Stage(rounds.clone(), sender));
         let flow = estimator.estimate(FrameView::from_view(first)?, FrameView::from_view(second)?)?;
         Ok(Self { frames: seen.try_recv()?, matches: estimator.matches().to_vec(), flow })

@@ -1,0 +1,67 @@
+//! Second opinions: other presets estimate the same pair, and the referee takes their better parts.
+
+use pgmflow_core::{FlowField, FrameView};
+use rayon::prelude::*;
+
+use super::state::Steps;
+use crate::stage_names::FUSION;
+use crate::stages::Pair;
+use crate::{Config, Error};
+
+pub(super) struct Rival {
+    pub(super) steps: Steps,
+    flow: FlowField,
+}
+
+impl Rival {
+    pub(super) fn new(config: &Config) -> Self {
+        Self { steps: Steps::new(config), flow: FlowField::default() }
+    }
+}
+
+impl Steps {
+    pub(crate) fn fuses(&mut self) -> bool {
+        !self.rivals.is_empty() && self.stages.refinement.get().wants_recovery()
+    }
+
+    /// Runs `work` while each rival makes its `estimate`, so that the serial parts of one leave no thread idle.
+    pub(crate) fn beside_rivals(
+        &mut self,
+        estimate: fn(&mut Self, &mut FlowField) -> Result<(), Error>,
+        work: impl FnOnce(&mut Self) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        if !self.fuses() {
+            return work(self);
+        }
+        let Pair { first, second, .. } = self.intake.pair(self.seed);
+        let frames = [FrameView::from_view(first)?, FrameView::from_view(second)?];
+        self.rivals.iter_mut().try_for_each(|rival| rival.steps.load(frames, false))?;
+        let mut rivals = std::mem::take(&mut self.rivals);
+        let (own, theirs) = rayon::join(
+            || work(self),
+            || rivals.par_iter_mut().try_for_each(|Rival { steps, flow }| estimate(steps, flow)),
+        );
+        self.rivals = rivals;
+        self.clock.lap(FUSION);
+        own.and(theirs)
+    }
+
+    /// Takes the better parts of the rivals' flows. `then` runs with the matches of whichever won each place.
+    pub(crate) fn fuse(
+        &mut self,
+        flow: &mut FlowField,
+        then: impl FnOnce(&mut Self, &mut FlowField) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let Pair { first, second, .. } = self.equalizer.applied(self.intake.pair(self.seed));
+        self.fused_matches.clone_from(&self.matches);
+        for rival in &self.rivals {
+            let own = (&mut *flow, &mut self.fused_matches);
+            self.stages.referee.fuse([first, second], own, (&rival.flow, &rival.steps.matches))?;
+        }
+        self.clock.lap(FUSION);
+        std::mem::swap(&mut self.matches, &mut self.fused_matches);
+        let result = then(self, flow);
+        std::mem::swap(&mut self.matches, &mut self.fused_matches);
+        result
+    }
+}
