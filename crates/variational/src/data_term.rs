@@ -28,6 +28,23 @@ impl Channel {
         }
         along_x.repeat_ends(window.width);
     }
+
+    /// Lowers `trust` where the change spans much of `misfit` among the pixels that a derivative reads. Those
+    /// straddle an occlusion, and would drag a small thing towards its background. A change of light spans nothing.
+    #[inline(always)]
+    pub(crate) fn doubt<S: Simd>(&self, simd: S, window: Window, y: usize, misfit: f32, trust: &mut Row) {
+        let (row, [above, .., below]) = (self.change.row(y), self.change.around(y, window.height).0);
+        for x in window.vectors() {
+            let (mut least, mut most) = (row.get(simd, x), row.get(simd, x));
+            for change in
+                [row.beside(simd, x, -2), row.beside(simd, x, 2), above.get(simd, x), below.get(simd, x)]
+            {
+                (least, most) = (least.min(change), most.max(change));
+            }
+            let span = (most - least) * (1.0 / misfit);
+            trust.set(x, trust.get(simd, x) / (span * span + 1.0));
+        }
+    }
 }
 
 /// The normal equations of one row: `xx du + xy dv = -xt` and `xy du + yy dv = -yt`, in the order

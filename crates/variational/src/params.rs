@@ -33,6 +33,9 @@ pub struct VariationalParams {
     pub noise_gain: f32,
     /// The data term is quadratic below this residual, 0.001 to 10 px.
     pub data_epsilon: f32,
+    /// The data term counts half where the warped frames differ this unevenly around a pixel, as they do beside an
+    /// occlusion; 1 to 255 grey levels, or 0 for everywhere alike.
+    pub occlusion_misfit: f32,
     /// The smoothness term is quadratic below this gradient of the flow, 0.001 to 10.
     pub smoothness_epsilon: f32,
     /// Penalise the departure from the local slope of the flow, not the slope itself.
@@ -65,6 +68,7 @@ impl Default for VariationalParams {
             noise_floor: 0.01,
             noise_gain: 0.0,
             data_epsilon: 0.001,
+            occlusion_misfit: 0.0,
             smoothness_epsilon: 0.001,
             follow_slopes: false,
             color: true,
@@ -94,6 +98,9 @@ impl VariationalParams {
         check_range("noise_floor", self.noise_floor, 0.001..=1000.0)?;
         check_range("noise_gain", self.noise_gain, 0.0..=100.0)?;
         check_range("data_epsilon", self.data_epsilon, 0.001..=10.0)?;
+        if self.occlusion_misfit != 0.0 {
+            check_range("occlusion_misfit", self.occlusion_misfit, 1.0..=255.0)?;
+        }
         check_range("smoothness_epsilon", self.smoothness_epsilon, 0.001..=10.0)
     }
 }

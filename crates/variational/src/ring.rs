@@ -101,7 +101,7 @@ impl<const DEPTH: usize> Ring<DEPTH> {
     }
 }
 
-pub(crate) struct Column<'a>([&'a Row; 4]);
+pub(crate) struct Column<'a>(pub(crate) [&'a Row; 4]);
 
 impl Column<'_> {
     /// The five-point derivative in y.

@@ -121,8 +121,12 @@ impl Tile {
 
     #[inline(always)]
     fn assemble<S: Simd>(&mut self, simd: S, inputs: &Inputs<'_>, window: Window, y: usize) {
-        let (params, inside) = (inputs.params, self.inside.row(y));
-        if inputs.frames[0].planes().len() == 1 {
+        let (params, channels, inside) =
+            (inputs.params, inputs.frames[0].planes().len(), self.inside.row_mut(y));
+        if params.occlusion_misfit > 0.0 {
+            self.channels[channels / 2].doubt(simd, window, y, params.occlusion_misfit, inside);
+        }
+        if channels == 1 {
             linearise::<S, 1>(simd, params, &self.channels, window, y, inside, &mut self.equations);
         } else {
             linearise::<S, 3>(simd, params, &self.channels, window, y, inside, &mut self.equations);
