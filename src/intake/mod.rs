@@ -9,7 +9,7 @@ mod sample;
 mod scale;
 mod tone;
 
-use pgmflow_core::support::halve;
+use pgmflow_core::support::{halve, par_retain_map};
 use pgmflow_core::{FlowField, FrameView, Match, Plane, Simd};
 
 use crate::config::IntakeSettings;
@@ -99,15 +99,15 @@ impl Intake {
     /// Keeps the matches of the stages that lie in the frames and clear of their gaps.
     pub(crate) fn keep_usable(&self, matches: &mut Vec<Match>) {
         let ((width, height), [first, second]) = (self.whole_size, &self.frames);
-        if self.scale.halvings > 0 {
-            // Rounded as on a way out and in again, so that matching and then interpolating is estimating.
-            let rounded = |point| self.scale.to_stages(self.scale.to_frame(point));
-            matches.iter_mut().for_each(|found| *found = moved(*found, rounded));
-        }
+        // Rounded as on a way out and in again, so that matching and then interpolating is estimating.
+        let rounded = |point| self.scale.to_stages(self.scale.to_frame(point));
         // The rim of the whole frame: half of an odd size ends in half a pixel.
         let [right, bottom] = self.scale.to_stages([width as f32 - 0.5, height as f32 - 0.5]);
         let is_inside = |[x, y]: [f32; 2]| (x >= -0.5) & (x <= right) & (y >= -0.5) & (y <= bottom);
-        matches.retain(|found| is_inside(found.first()) & is_inside(found.second()));
+        par_retain_map(matches, |found| {
+            let found = if self.scale.halvings > 0 { moved(found, rounded) } else { found };
+            (is_inside(found.first()) & is_inside(found.second())).then_some(found)
+        });
         if first.gaps.any() || second.gaps.any() {
             let spoil = |frame: &Loaded, point| frame.gaps.spoil(self.scale.to_frame(point));
             matches.retain(|found| !spoil(first, found.first()) && !spoil(second, found.second()));

@@ -22,10 +22,6 @@ impl<T: Copy + Default + Send> Grid<T> {
         self.data.resize(length, T::default());
     }
 
-    pub fn clear(&mut self) {
-        self.data.fill(T::default());
-    }
-
     pub fn size(&self) -> (usize, usize) {
         (self.width, self.height)
     }

@@ -129,7 +129,7 @@ impl Voters for Ballot<'_> {
     #[inline(always)]
     fn votes<S: Simd>(&self, simd: S, x: usize, y: usize) -> Votes<S> {
         let (answers, cells, anchors) =
-            (self.answers.row(y), self.survey.cells.grid.row(y), self.survey.anchors.row(y));
+            (self.answers.row(y), self.survey.cells.grid.row(y), self.survey.anchors.grid.row(y));
         let own = exp_negative(sigmoid(answers.at(simd, TRUST, x) * -0.5) * 16.0);
         let matched = exp_negative(sigmoid(answers.at(simd, MATCH_TRUST, x) * -0.5 + 1.0) * 16.0)
             * anchors.at(simd, anchor::PRESENT, x);

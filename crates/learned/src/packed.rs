@@ -85,7 +85,7 @@ mod tests {
         for simd in pgmflow_core::Simd::available() {
             dispatch!(level(simd), simd => {
                 let number = |value: f32| F32s::splat(simd, value);
-                let halves = |low, high| pack(number(low), number(high)).bitcast::<i16x32<_>>()[..2].to_vec();
+                let halves = |low, high| [0, 16].map(|shift| (pack(number(low), number(high))[0] >> shift) as i16);
                 assert_eq!(halves(-1.0, 0.503), [-248, 125]);
                 assert_eq!(halves(1e9, -1e9), [i16::MAX, -i16::MAX]);
                 for start in -60..60 {

@@ -100,7 +100,8 @@ impl Repairer {
         if self.params.enabled { self.params.cycles.len() } else { 0 }
     }
 
-    /// One round of [`sharpen`](Self::sharpen), with the reach of this cycle. Past the last, the flow stays as it is.
+    /// One round of [`sharpen`](Self::sharpen), with the reach of this cycle. The threshold is doubled, as refinement
+    /// smooths small bends. Past the last cycle, the flow stays as it is.
     pub fn start_cycle(
         &mut self,
         first: View<'_, u8>,
@@ -111,7 +112,7 @@ impl Repairer {
         self.guarded([first, second], self.cycles().saturating_sub(cycle), flow, |repairer, flow| {
             let Self { params, chooser, simd, .. } = repairer;
             chooser.load([first, second], *simd);
-            chooser.choose(&weights::CHOOSE, params.cycles[cycle], params.threshold, flow, *simd);
+            chooser.choose(&weights::CHOOSE, params.cycles[cycle], 2.0 * params.threshold, flow, *simd);
         })
     }
 

@@ -4,7 +4,7 @@ use fearless_simd::{Simd, prelude::*};
 use pgmflow_core::support::{F32s, ramp};
 use pgmflow_core::{FlowField, Match, View};
 
-use crate::anchors::{self, channel as anchor};
+use crate::anchors::{Anchors, channel as anchor};
 use crate::arrivals::{Arrivals, channel as landing};
 use crate::cells::channel::*;
 use crate::cells::{CELL, Cells};
@@ -20,7 +20,7 @@ pub(crate) const PICTURE_CUES: usize = 10;
 pub struct Survey {
     pub(crate) cells: Cells,
     pub(crate) arrivals: Arrivals,
-    pub(crate) anchors: Grid,
+    pub(crate) anchors: Anchors,
     landings: Grid,
 }
 
@@ -36,7 +36,7 @@ impl Survey {
         self.cells.measure(frames, flow, simd);
         rayon::join(
             || self.arrivals.measure(&self.cells.grid, &mut self.landings, simd),
-            || anchors::gather(matches, flow.size(), &mut self.anchors),
+            || self.anchors.gather(matches, flow.size()),
         );
     }
 
@@ -144,7 +144,8 @@ fn motion_cues<S: Simd>(simd: S, rows @ [above, row, _]: [Row<'_>; 3], x: usize)
 impl Survey {
     #[inline(always)]
     fn partner_cues<S: Simd>(&self, simd: S, x: usize, y: usize) -> [F32s<S>; 8] {
-        let (row, landings, anchors) = (self.cells.grid.row(y), self.landings.row(y), self.anchors.row(y));
+        let (row, landings, anchors) =
+            (self.cells.grid.row(y), self.landings.row(y), self.anchors.grid.row(y));
         let (u, v) = (row.at(simd, U, x), row.at(simd, V, x));
         let (to_x, to_y) = (ramp(simd) + x as f32 + u / CELL as f32, v / CELL as f32 + y as f32);
         let (fit, present) = (landings.at(simd, landing::FIT, x), anchors.at(simd, anchor::PRESENT, x));

@@ -102,7 +102,7 @@ impl Example<'_> {
         survey.measure(self.frames, self.flow, self.matches, Simd::detect());
         let cues = filled(&survey, survey.size(), CUES);
         for ([x, y], pixel) in self.cells() {
-            let (cells, anchors) = (survey.cells.grid.row(y), survey.anchors.row(y));
+            let (cells, anchors) = (survey.cells.grid.row(y), survey.anchors.grid.row(y));
             let step = dispatch!(level(Simd::detect()), simd => descent(simd, cells, x / LANES * LANES).map(|part| part[x % LANES]));
             lesson.add_cues(cues.row(y), CUES, x);
             lesson.add_labels(&[cells::channel::U, cells::channel::V].map(|channel| cells.value(channel, x)));

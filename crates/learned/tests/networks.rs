@@ -101,6 +101,20 @@ fn choosing_moves_boundaries_back() {
 }
 
 #[test]
+fn a_cycle_starts_with_a_choice_of_its_own_reach() {
+    let (scene, mut settings) = (Scene::demo(160, 90), params(0, &[]));
+    (settings.cycles, settings.threshold) = (vec![1, 4], 0.5);
+    let mut repairer = Repairer::new(settings).unwrap();
+    let [second, past_the_last] = [1, 2].map(|cycle| {
+        let mut flow = displaced(&scene);
+        repairer.start_cycle(scene.frame(0).view(), scene.frame(1).view(), cycle, &mut flow).unwrap();
+        flow
+    });
+    assert!(second == repaired(&scene, params(0, &[4]), Simd::detect(), displaced(&scene)));
+    assert!(past_the_last == displaced(&scene) && past_the_last != second);
+}
+
+#[test]
 fn the_referee_takes_the_better_part_of_each_flow() {
     let scene = Scene::affine(240, 120, [[1.02, 0.0, 3.0], [0.0, 1.02, -2.0]]);
     let truth = scene.flow(0);
@@ -181,7 +195,13 @@ fn what_does_not_fit_is_an_error() {
     for [first, second] in [[&rgb, &grey], [&rgb, &small], [&rgba, &rgba], [&small, &small]] {
         assert!(repairer.mend(first.view(), second.view(), &[], &mut FlowField::new(9, 9)).is_err());
     }
-    for wrong in [params(17, &[]), params(1, &[0]), params(1, &[17]), params(1, &[1; 17])] {
+    let cycling = |cycles: &[usize]| {
+        let mut params = RepairParams::default();
+        params.cycles = cycles.to_vec();
+        params
+    };
+    let wrong_rounds = [params(17, &[]), params(1, &[0]), params(1, &[17]), params(1, &[1; 17])];
+    for wrong in wrong_rounds.into_iter().chain([cycling(&[0]), cycling(&[1; 17])]) {
         assert!(Repairer::new(wrong).is_err());
     }
 }

@@ -1,6 +1,8 @@
 use std::fmt;
 
-use pgmflow_core::support::{check_grey_or_rgb, check_same_channels, check_same_size, sample_flow};
+use pgmflow_core::support::{
+    check_grey_or_rgb, check_same_channels, check_same_size, par_retain_map, sample_flow,
+};
 use pgmflow_core::{FlowField, Match, Simd, View, limits};
 
 use crate::describe::Describe;
@@ -122,16 +124,15 @@ impl<F: Describe> Matcher<F> {
     }
 
     fn add_found(
-        &self,
+        &mut self,
         (width, height): (usize, usize),
-        place: impl Fn(Match) -> Option<Match>,
+        place: impl Fn(Match) -> Option<Match> + Sync,
         matches: &mut Vec<Match>,
     ) {
         // Room for the most that there can be, so that a later pair of this size allocates nothing.
         matches.reserve(self.found.capacity());
-        matches.extend(
-            self.found.iter().copied().filter_map(place).filter(|found| found.is_inside(width, height)),
-        );
+        par_retain_map(&mut self.found, |found| place(found).filter(|found| found.is_inside(width, height)));
+        matches.extend(&self.found);
     }
 }
 

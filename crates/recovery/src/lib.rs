@@ -21,6 +21,7 @@ mod adopt;
 mod arrivals;
 mod bars;
 mod bytes;
+mod groups;
 mod noise;
 mod outline;
 mod point;

@@ -3,10 +3,11 @@
 //! Along a plain limb any shift fits. Here its pixels hold on to each other and to the body, and not to the
 //! background, so a swing grows evenly from hip to foot.
 
-use pgmflow_core::support::{apart, vectorized};
+use pgmflow_core::support::{Pool, apart, vectorized};
 use pgmflow_core::{FlowField, Plane, Simd};
 use rayon::prelude::*;
 
+use crate::groups::Groups;
 use crate::point::contrast;
 use crate::residual::Sheets;
 
@@ -45,17 +46,30 @@ struct Node {
     depth: u8,
     /// Whether it lies just outside the thing.
     is_rim: bool,
-    before: [f32; 2],
-    /// The index of each neighbour in the flow, and how strongly it pulls.
+    group: u32,
+    /// The flow as it was, and in the end the new one.
+    vector: [f32; 2],
+    /// The index of each neighbour in its group, or its own if that does not hold it; and how strongly it pulls.
     links: [(u32, [f32; 2]); 4],
     /// The inverse `xx, xy, yy` of the pixel's equations, and the frames' part of their right side.
     inverse: [f32; 3],
     wish: [f32; 2],
 }
 
+/// For one group.
+#[derive(Debug, Default)]
+struct Scratch {
+    /// Those of the nodes, then those of the fixed pixels that hold them.
+    vectors: Vec<[f32; 2]>,
+    /// The [`order`] of the nodes.
+    keys: Vec<u64>,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Polisher {
     nodes: Vec<Node>,
+    groups: Groups,
+    scratch: Pool<Scratch>,
     /// [`ADOPTED`] or [`NODE`] for a pixel; all zero between calls.
     marks: Plane<u8>,
 }
@@ -83,48 +97,29 @@ impl Polisher {
                 self.nodes.push(Node {
                     pixel,
                     origin: origin as u32,
-                    before: vectors[place(pixel)],
+                    vector: vectors[place(pixel)],
                     ..Node::default()
                 });
             }
         }
         self.grow(sheets, vectors, (width * height) / MAX_SHARE);
-        self.nodes
-            .sort_unstable_by_key(|node| ((node.pixel[0] + node.pixel[1]) & 1, node.pixel[1], node.pixel[0]));
         adopted.for_each(|pixel| self.marks.as_mut_slice()[sheets.layout.index(pixel)] &= NODE);
-        for _ in 0..WARPS {
-            self.nodes.par_chunks_mut(256).for_each(|nodes| {
+        self.groups.find(self.nodes.iter().map(|node| node.pixel), (width, height));
+        self.nodes.iter_mut().for_each(|node| node.group = self.groups.of(node.pixel));
+        self.nodes.par_sort_unstable_by_key(|node| order(node.group, node.pixel));
+        let (marks, fixed) = (self.marks.as_slice(), &*vectors);
+        self.nodes.par_chunk_by_mut(|a, b| a.group == b.group).for_each(|nodes| {
+            self.scratch.with(|scratch| {
                 vectorized(
                     simd,
                     #[inline(always)]
-                    || {
-                        for node in nodes {
-                            linearize(node, sheets, self.marks.as_slice(), vectors);
-                        }
-                    },
-                );
+                    || solve(nodes, sheets, marks, fixed, scratch),
+                )
             });
-            for _ in 0..SWEEPS {
-                for node in &self.nodes {
-                    let mut sum = node.wish;
-                    for (other, pull) in node.links {
-                        let other = vectors[other as usize];
-                        sum = [sum[0] + pull[0] * other[0], sum[1] + pull[1] * other[1]];
-                    }
-                    let ([xx, xy, yy], own) = (node.inverse, &mut vectors[place(node.pixel)]);
-                    *own = [
-                        own[0] + OMEGA * (xx * sum[0] + xy * sum[1] - own[0]),
-                        own[1] + OMEGA * (xy * sum[0] + yy * sum[1] - own[1]),
-                    ];
-                }
-            }
-        }
+        });
         for node in &self.nodes {
             self.marks.as_mut_slice()[sheets.layout.index(node.pixel)] = 0;
-            let (vector, noise) = (&mut vectors[place(node.pixel)], f32::from(sheets.noise));
-            let gain = sheets.error(node.pixel, node.before) - sheets.error(node.pixel, *vector);
-            let is_kept = gain > if node.is_rim { LEAST_GAINS[0] * noise } else { LEAST_GAINS[1] * noise };
-            *vector = if is_kept { *vector } else { node.before };
+            vectors[place(node.pixel)] = node.vector;
         }
     }
 
@@ -147,30 +142,87 @@ impl Polisher {
                     let depth =
                         if std::mem::replace(&mut marks[at], NODE) == ADOPTED { 0 } else { node.depth + 1 };
                     vectors[place(pixel)] = if is_rim { parent } else { before };
-                    self.nodes.push(Node { pixel, depth, is_rim, before, ..node });
+                    self.nodes.push(Node { pixel, depth, is_rim, vector: before, ..node });
                 }
             }
         }
     }
 }
 
+/// Like the squares of a chessboard: a node has no neighbour of its own colour.
 #[inline(always)]
-fn linearize<const C: usize>(node: &mut Node, sheets: Sheets<'_, C>, marks: &[u8], vectors: &[[f32; 2]]) {
+fn order(group: u32, [x, y]: [i32; 2]) -> u64 {
+    u64::from(group) << 33 | u64::from((x ^ y) & 1 == 1) << 32 | u64::from((y << 16 | x).cast_unsigned())
+}
+
+/// Takes one group in its [`order`], and the flow in which all other pixels stay.
+#[inline(always)]
+fn solve<const C: usize>(
+    nodes: &mut [Node],
+    sheets: Sheets<'_, C>,
+    marks: &[u8],
+    flow: &[[f32; 2]],
+    Scratch { vectors, keys }: &mut Scratch,
+) {
     let layout = sheets.layout;
-    let place = |[x, y]: [i32; 2]| y as usize * layout.width + x as usize;
-    let (own, color) = (vectors[place(node.pixel)], sheets.color(layout.index(node.pixel)));
+    let at = |[x, y]: [i32; 2]| flow[y as usize * layout.width + x as usize];
+    vectors.clear();
+    vectors.extend(nodes.iter().map(|node| at(node.pixel)));
+    keys.clear();
+    keys.extend(nodes.iter().map(|node| order(node.group, node.pixel)));
+    for (index, node) in nodes.iter_mut().enumerate() {
+        let color = sheets.color(layout.index(node.pixel));
+        for (link, [dx, dy]) in node.links.iter_mut().zip(SIDES) {
+            let pixel = [node.pixel[0] + dx, node.pixel[1] + dy];
+            link.0 = if marks[layout.index(pixel)] == NODE {
+                keys.partition_point(|&key| key < order(node.group, pixel))
+            } else if !node.is_rim
+                && layout.contains(pixel)
+                && contrast(color, sheets.color(layout.index(pixel))) <= sheets.noise
+            {
+                vectors.push(at(pixel));
+                vectors.len() - 1
+            } else {
+                index
+            } as u32;
+        }
+    }
+    for _ in 0..WARPS {
+        for (index, node) in nodes.iter_mut().enumerate() {
+            linearize(node, index, sheets, vectors);
+        }
+        for _ in 0..SWEEPS {
+            for (index, node) in nodes.iter().enumerate() {
+                let mut sum = node.wish;
+                for (other, pull) in node.links {
+                    let other = vectors[other as usize];
+                    sum = [sum[0] + pull[0] * other[0], sum[1] + pull[1] * other[1]];
+                }
+                let ([xx, xy, yy], own) = (node.inverse, &mut vectors[index]);
+                *own = [
+                    own[0] + OMEGA * (xx * sum[0] + xy * sum[1] - own[0]),
+                    own[1] + OMEGA * (xy * sum[0] + yy * sum[1] - own[1]),
+                ];
+            }
+        }
+    }
+    for (node, &mut vector) in nodes.iter_mut().zip(vectors) {
+        let gain = sheets.error(node.pixel, node.vector) - sheets.error(node.pixel, vector);
+        if gain > LEAST_GAINS[usize::from(!node.is_rim)] * f32::from(sheets.noise) {
+            node.vector = vector;
+        }
+    }
+}
+
+#[inline(always)]
+fn linearize<const C: usize>(node: &mut Node, index: usize, sheets: Sheets<'_, C>, vectors: &[[f32; 2]]) {
+    let own = vectors[index];
     let (mut total, mut wish) = ([STAY; 2], [STAY * own[0], STAY * own[1]]);
-    for (link, [dx, dy]) in node.links.iter_mut().zip(SIDES) {
-        let pixel = [node.pixel[0] + dx, node.pixel[1] + dy];
-        let at = layout.index(pixel);
-        let holds = marks[at] == NODE
-            || (!node.is_rim && layout.contains(pixel) && contrast(color, sheets.color(at)) <= sheets.noise);
-        let other = place(if holds { pixel } else { node.pixel });
-        let step = apart(own, vectors[other]);
-        let pull = if holds && step < TEAR { 1.0 / (1.0 + step) } else { 0.0 };
-        let pull = if dx == 0 { [pull, STRETCH * pull] } else { [STRETCH * pull, pull] };
-        *link = (other as u32, pull);
-        total = [total[0] + pull[0], total[1] + pull[1]];
+    for ((other, pulls), [dx, _]) in node.links.iter_mut().zip(SIDES) {
+        let step = apart(own, vectors[*other as usize]);
+        let pull = if *other as usize != index && step < TEAR { 1.0 / (1.0 + step) } else { 0.0 };
+        *pulls = if dx == 0 { [pull, STRETCH * pull] } else { [STRETCH * pull, pull] };
+        total = [total[0] + pulls[0], total[1] + pulls[1]];
     }
     let mut tensor = [0.0; 3];
     if let (Some(change), Some(gradient)) = (sheets.change(node.pixel, own), sheets.gradient(node.pixel, own))

@@ -1,7 +1,7 @@
 //! In a rigid scene, a match off its epipolar line is wrong unless it belongs to a thing that moves by itself.
 
 use pgmflow_core::Match;
-use pgmflow_core::support::apart;
+use pgmflow_core::support::{apart, par_retain_map};
 
 use crate::epipolar::{Epipolar, MIN_WEIGHT};
 use crate::evidence::{Cell, Evidence, NOISE_FLOOR};
@@ -62,6 +62,8 @@ impl Rigidity {
                 }
             },
         );
-        matches.retain(|found| moves[evidence.cell_of(found)] || !misses(found));
+        par_retain_map(matches, |found| {
+            (!misses(&found) || moves[evidence.cell_of(&found)]).then_some(found)
+        });
     }
 }

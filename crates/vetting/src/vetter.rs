@@ -1,4 +1,6 @@
-use pgmflow_core::support::{apart, check_grey_or_rgb, check_range, check_rule, check_same_size};
+use pgmflow_core::support::{
+    apart, check_grey_or_rgb, check_range, check_rule, check_same_size, par_retain_map,
+};
 use pgmflow_core::{LayoutError, Match, ParameterError, Simd, View, limits};
 use serde::{Deserialize, Serialize};
 
@@ -108,7 +110,7 @@ impl Vetter {
         {
             return Ok(());
         }
-        matches.retain(|found| found.is_inside(width, height));
+        par_retain_map(matches, |found| found.is_inside(width, height).then_some(found));
         let camera = camera::find(&self.levels, matches, self.simd);
         self.coarse.estimate(&self.levels, camera, self.simd);
         self.evidence.gather(self.levels.get(0), first.size(), camera, &self.coarse, matches, self.simd);
@@ -122,7 +124,7 @@ impl Vetter {
             matches.clear();
             return Ok(());
         }
-        matches.retain(|found| {
+        let stays = |found: &Match| {
             let cell = evidence.cell_of(found);
             match self.rulings[cell] {
                 // Only a cell's heaviest match was judged; a far one beside it has earned nothing.
@@ -135,7 +137,8 @@ impl Vetter {
                     signs[cell] != Sign::Flat && apart(flow, found.flow()) < AGREEMENT
                 }
             }
-        });
+        };
+        par_retain_map(matches, |found| stays(&found).then_some(found));
         for (&Cell { centre: [x, y], .. }, ruling) in evidence.cells.iter().zip(&self.rulings) {
             if let Ruling::Impose([u, v]) = ruling {
                 matches.extend(

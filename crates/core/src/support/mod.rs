@@ -24,7 +24,7 @@ pub use color::{lab_row, luma_row, split_row};
 pub use filter::{RowFilter, gaussian_taps, weighted_sum};
 pub use lanes::{F32s, LANES, exp_negative, level, load, ramp, store, vectorized, whole_lanes};
 pub use octave::{double_flow, halve};
-pub use parallel::{BAND_ROWS, Pool, for_each_band, for_each_row};
+pub use parallel::{BAND_ROWS, Pool, for_each_band, for_each_row, par_retain_map};
 pub use quantile::quantile;
 pub use random::random_bits;
 pub use rounding::{nearest_pixel, round_small};

@@ -44,6 +44,26 @@ pub fn for_each_row<T: Send>(
     );
 }
 
+/// Replaces each item by what `change` makes of it, and removes those of which it makes nothing. The order stays.
+pub fn par_retain_map<T: Copy + Send>(items: &mut Vec<T>, change: impl Fn(T) -> Option<T> + Sync) {
+    const PART: usize = 2048;
+    let keep = |part: &mut [T]| {
+        (0..part.len()).fold(0, |kept, index| {
+            let Some(item) = change(part[index]) else { return kept };
+            part[kept] = item;
+            kept + 1
+        })
+    };
+    let (counts, mut end): (Vec<usize>, _) = (items.par_chunks_mut(PART).map(keep).collect(), 0);
+    for (start, count) in (0..).step_by(PART).zip(counts) {
+        if start > end {
+            items.copy_within(start..start + count, end);
+        }
+        end += count;
+    }
+    items.truncate(end);
+}
+
 /// Scratch values that parallel tasks borrow and hand back, so that a second run allocates nothing.
 #[derive(Debug, Default)]
 pub struct Pool<T>(Mutex<Vec<T>>);
@@ -63,5 +83,20 @@ impl<T: Default> Pool<T> {
         let result = work(&mut value);
         spare().push(value);
         result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_parallel_retain_equals_a_serial_one() {
+        for (count, lost) in [(0, 0..0), (5, 0..5), (9000, 0..0), (9000, 2100..7000)] {
+            let change = |item: u32| (!lost.contains(&item) && item != 8200).then_some(3 * item);
+            let mut items: Vec<u32> = (0..count).collect();
+            par_retain_map(&mut items, change);
+            assert_eq!(items, (0..count).filter_map(change).collect::<Vec<_>>());
+        }
     }
 }
