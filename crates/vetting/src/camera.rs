@@ -8,7 +8,7 @@ use crate::affine::{Affine, Equations};
 use crate::levels::{LevelPair, Levels};
 use crate::patch::{Fit, Patch, SIDE, grid};
 
-/// About so many patches of a level are looked at.
+/// About so many patches of a level are looked at, and half as many if the cells have gaps between them.
 const PATCHES: usize = 320;
 
 const MATCHES: usize = 256;
@@ -30,20 +30,19 @@ const MIN_SPAN: f32 = 0.7;
 /// No motion, or the nearest that fits, or the one that most matches have: the first that no later one beats.
 pub(crate) fn find(levels: &Levels, matches: &[Match], simd: Simd) -> Affine {
     let judge = levels.get(1);
-    let still = observe(judge, Affine::default(), simd);
+    let aligned = |motion, top: usize| {
+        let motion = (0..=top).rev().fold(motion, |motion, index| align(levels.get(index), motion, simd));
+        (motion, observe(judge, motion, simd))
+    };
+    let (near, (far, still)) = rayon::join(
+        || aligned(Affine::default(), 2),
+        || (most_common(matches).map(|motion| aligned(motion, 1)), observe(judge, Affine::default(), simd)),
+    );
     let mut best = (Affine::default(), still.iter().map(Seen::misfit).sum::<f32>());
     let worst = quantile(&mut still.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.8);
-    let aligned = |motion, top: usize| {
-        (0..=top).rev().fold(motion, |motion, index| align(levels.get(index), motion, simd))
-    };
-    let (near, far) = rayon::join(
-        || aligned(Affine::default(), 2),
-        || most_common(matches).map(|motion| aligned(motion, 1)),
-    );
-    for motion in std::iter::once(near).chain(far) {
+    for (motion, moved) in std::iter::once(near).chain(far) {
         let (mut misfit, mut places) = (0.0, [Vec::new(), Vec::new()]);
         let mut falls = Vec::new();
-        let moved = observe(judge, motion, simd);
         let noise = quantile(&mut moved.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.1);
         for (seen, still) in moved.iter().zip(&still) {
             falls.extend((still.fit.cost >= worst).then(|| seen.fit.cost / (still.fit.cost + 1e-6)));
@@ -78,10 +77,10 @@ impl Seen {
 }
 
 fn observe(pair: LevelPair<'_>, motion: Affine, simd: Simd) -> Vec<Seen> {
-    // The camera is looked for as closely however far apart the cells are.
+    let patches = if pair.spacing > SIDE { PATCHES / 2 } else { PATCHES };
     let pair = LevelPair { spacing: SIDE / 2, ..pair };
     let (columns, rows) = grid(pair);
-    let step = (columns * rows / PATCHES).isqrt() + 1;
+    let step = (columns * rows / patches).isqrt() + 1;
     let mut seen = Vec::with_capacity(columns.div_ceil(step) * rows.div_ceil(step));
     dispatch!(level(simd), simd => for row in (0..rows).step_by(step) {
         for column in (0..columns).step_by(step) {

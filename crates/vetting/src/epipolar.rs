@@ -14,6 +14,11 @@ pub(crate) const MIN_WEIGHT: f32 = 0.25;
 /// This share of the matches must lie within a pixel of their lines.
 const MIN_SHARE: f32 = 0.9;
 
+/// A blurred thing has few good matches but many light ones. So of all matches from this weight up, at most this share
+/// may lie this many pixels off their lines.
+const FAINT_WEIGHT: f32 = 0.05;
+const MAX_STRAYS: (f32, f32) = (0.035, 5.0);
+
 /// A fundamental matrix, for coordinates that are centred on the frame and scaled to about one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Epipolar {
@@ -25,12 +30,13 @@ pub(crate) struct Epipolar {
 impl Epipolar {
     /// The constraint, if the good matches bear it out.
     pub(crate) fn find(matches: &[Match], (width, height): (usize, usize)) -> Option<Self> {
-        let good = || {
+        let weighing = |least: f32| {
             matches
                 .iter()
                 .step_by(matches.len() / (8 * MATCHES) + 1)
-                .filter(|found| found.weight() >= MIN_WEIGHT)
+                .filter(move |found| found.weight() >= least)
         };
+        let good = || weighing(MIN_WEIGHT);
         let sample: Vec<Match> = good().step_by(good().count() / MATCHES + 1).copied().collect();
         if sample.len() < MATCHES / 4 {
             return None;
@@ -49,7 +55,10 @@ impl Epipolar {
         let fit =
             (0..4).fold(best, |fit, _| fit.fitted(sample.iter().map(|found| (found, support(&fit, found)))));
         let inliers = sample.iter().filter(|found| fit.squared_miss(found) < 1.0).count();
-        (inliers as f32 >= MIN_SHARE * sample.len() as f32).then_some(fit)
+        let strays =
+            weighing(FAINT_WEIGHT).filter(|found| fit.squared_miss(found) > MAX_STRAYS.1.powi(2)).count();
+        let has_few_strays = strays as f32 <= MAX_STRAYS.0 * weighing(FAINT_WEIGHT).count() as f32;
+        (inliers as f32 >= MIN_SHARE * sample.len() as f32 && has_few_strays).then_some(fit)
     }
 
     fn scaled(&self, point: [f32; 2]) -> [f64; 3] {
