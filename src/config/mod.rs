@@ -92,7 +92,10 @@ impl Config {
     pub(crate) fn rivals(&self) -> impl Iterator<Item = Self> {
         self.0.fusion.presets().expect(CHECKED).into_iter().map(|(preset, is_halved)| {
             let mut rival = Self::new(preset).with_seed(self.seed());
-            rival.0.intake.half_size |= is_halved;
+            if is_halved {
+                // Patches of a quarter of the size would be too coarse to vet with.
+                (rival.0.intake.half_size, rival.0.vetting.half_size) = (true, false);
+            }
             rival.0.fusion.rivals.clear();
             rival.0.repair.cycles.clear();
             rival.0.recovery.enabled = false;

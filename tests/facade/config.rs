@@ -29,6 +29,15 @@ fn a_stored_config_of_version_1_opens_whole() {
         (include_str!("../samples/config-v1.toml"), PLAIN_STAGES),
         (include_str!("../samples/config-v1-vetting.toml"), "repair.enabled = false\nfusion.rivals = []"),
     ];
+    let with_repair = include_str!("../samples/config-v1-repair.toml");
+    let mut stored: toml::Table = with_repair.parse().unwrap();
+    stored.remove("version");
+    let opened = Config::new(Preset::Best).with_toml(with_repair).unwrap();
+    assert_holds(&toml::from_str(&opened.to_toml()).unwrap(), &stored.into());
+    assert_eq!(
+        opened,
+        opened.clone().with_toml("repair.cycles = []\nrefinement.occlusion_misfit = 0.0").unwrap()
+    );
     for (text, later_stages) in samples {
         let loaded = Config::new(Preset::PgmC).with_toml(text).unwrap().to_toml();
         let mut stored: toml::Table = text.parse().unwrap();

@@ -39,6 +39,23 @@ fn second_opinions_lower_the_error() {
 }
 
 #[test]
+fn cycles_lower_the_error() {
+    let takes = takes();
+    let [with, without] =
+        ["repair.cycles = [8, 4]", ""].map(|changes| error(&takes, Preset::Balanced, changes));
+    assert!(with < 0.95 * without, "{with} against {without}");
+}
+
+#[test]
+fn a_rival_can_work_at_half_size() {
+    let (takes, rough) = (takes(), "refinement.warps = 0\nrepair.enabled = false");
+    let [alone, halved, whole] = ["[]", "['balanced/2']", "['balanced']"]
+        .map(|rivals| error(&takes, Preset::Fast, &format!("{rough}\nfusion.rivals = {rivals}")));
+    assert!(whole < halved && halved < alone, "{whole}, {halved}, {alone}");
+    assert!(Config::default().with_toml("fusion.rivals = ['fast/3']").is_err());
+}
+
+#[test]
 fn a_rival_asks_no_rivals_of_its_own_and_must_be_a_preset() {
     let takes = &takes()[..1];
     assert!(error(takes, Preset::Instant, "fusion.rivals = ['best']") < error(takes, Preset::Instant, ""));

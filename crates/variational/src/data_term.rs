@@ -30,7 +30,7 @@ impl Channel {
     }
 
     /// Lowers `trust` where the change spans much of `misfit` among the pixels that a derivative reads. Those
-    /// straddle an occlusion, and would drag a small thing towards its background. A change of light spans nothing.
+    /// are hidden or straddle a boundary, and have no partner to move towards. A change of light spans nothing.
     #[inline(always)]
     pub(crate) fn doubt<S: Simd>(&self, simd: S, window: Window, y: usize, misfit: f32, trust: &mut Row) {
         let (row, [above, .., below]) = (self.change.row(y), self.change.around(y, window.height).0);

@@ -202,3 +202,26 @@ fn the_median_moves_a_boundary_onto_the_edge() {
         &flow.row(12)[26..36]
     );
 }
+
+#[test]
+fn doubt_keeps_covered_background_from_looking_for_a_partner() {
+    let (ground, figure) =
+        (waves(96, 48, |_, _| [0.0; 2]), |shift: f32| waves(96, 48, |_, _| [40.0 - shift, 17.0]));
+    let frames = [0, 12].map(|shift| {
+        let figure = figure(shift as f32);
+        Plane::from_fn(96, 48, |x, y| if x < 40 + shift { &figure } else { &ground }.row(y)[x])
+    });
+    let truth = FlowField::from_fn(96, 48, |x, _| [if x < 40 { 12.0 } else { 0.0 }, 0.0]);
+    let [with, without] = [14.0, 0.0].map(|occlusion_misfit| {
+        let params = VariationalParams {
+            warps: 2,
+            sweeps: 10,
+            smoothness_epsilon: 0.01,
+            occlusion_misfit,
+            ..VariationalParams::default()
+        };
+        let flow = refined(params, &frames, &truth);
+        (0..48).flat_map(|y| &flow.row(y)[44..52]).map(|[u, v]| u.hypot(*v)).sum::<f32>() / (48.0 * 8.0)
+    });
+    assert!(with < 0.5 * without, "{with} against {without}");
+}
