@@ -225,3 +225,15 @@ fn doubt_keeps_covered_background_from_looking_for_a_partner() {
     });
     assert!(with < 0.5 * without, "{with} against {without}");
 }
+
+/// A tile's scratch is 200 kB. On the stack of each level of the parallel split, it would end the process.
+/// Only a release build, such as that of `.ci/arm`, inlines enough to show that.
+#[test]
+fn many_tiles_fit_a_small_stack() {
+    let (frame, mut flow) = (Plane::from_fn(1, 16_000, |_, y| y as u8), FlowField::new(1, 16_000));
+    let mut refiner =
+        Variational::new(VariationalParams { warps: 1, sweeps: 1, ..Default::default() }).unwrap();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).stack_size(1 << 20).build().unwrap();
+    pool.install(|| refiner.refine(frame.view(), frame.view(), &mut flow)).unwrap();
+    assert_eq!(flow, FlowField::new(1, 16_000));
+}

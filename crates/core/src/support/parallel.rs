@@ -72,18 +72,26 @@ impl<T: Default> Pool<T> {
     /// Makes sure that every thread of the current rayon pool finds a value that `prepare` has seen.
     pub fn provide(&mut self, prepare: impl FnMut(&mut T)) {
         let spare = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        spare.resize_with(spare.len().max(rayon::current_num_threads()), T::default);
+        spare.resize_with(spare.len().max(rayon::current_num_threads()), made);
         spare.iter_mut().for_each(prepare);
     }
 
     /// Lends a value in whatever state its last user left it.
     pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
         let spare = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut value = spare().pop().unwrap_or_default();
+        let lent = spare().pop();
+        let mut value = lent.unwrap_or_else(made);
         let result = work(&mut value);
         spare().push(value);
         result
     }
+}
+
+/// A large value is built on the stack. Inlined, it would take that room at every level of a parallel split.
+#[cold]
+#[inline(never)]
+fn made<T: Default>() -> T {
+    T::default()
 }
 
 #[cfg(test)]
