@@ -129,8 +129,9 @@ impl<F: Describe> Matcher<F> {
         place: impl Fn(Match) -> Option<Match> + Sync,
         matches: &mut Vec<Match>,
     ) {
-        // Room for the most that there can be, so that a later pair of this size allocates nothing.
-        matches.reserve(self.found.capacity());
+        // Room for the most that there can be, also after a rematch, so that a later pair of this size allocates nothing.
+        let room = self.found.capacity() * (1 + self.levels.settings.rematches.min(1));
+        matches.reserve(room.saturating_sub(matches.len()));
         par_retain_map(&mut self.found, |found| place(found).filter(|found| found.is_inside(width, height)));
         matches.extend(&self.found);
     }
