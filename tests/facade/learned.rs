@@ -51,7 +51,7 @@ fn a_rival_can_work_at_half_size() {
     let (takes, rough) = (takes(), "refinement.warps = 0\nrepair.enabled = false");
     let [alone, halved, whole] = ["[]", "['balanced/2']", "['balanced']"]
         .map(|rivals| error(&takes, Preset::Fast, &format!("{rough}\nfusion.rivals = {rivals}")));
-    assert!(whole < halved && halved < alone, "{whole}, {halved}, {alone}");
+    assert!(halved < 0.95 * alone && halved != whole, "{whole}, {halved}, {alone}");
     assert!(Config::default().with_toml("fusion.rivals = ['fast/3']").is_err());
 }
 

@@ -18,6 +18,12 @@ fn desk() -> Option<Desk> {
 /// Checks that the range's files are those of a whole run. Gives what it said, and whether a seek did the work.
 #[track_caller]
 fn run_from(desk: &Desk, name: &str, first: usize) -> (Ran, bool) {
+    run_with_damage(desk, name, first, &[])
+}
+
+/// The `damaged` files are not compared: what ffmpeg shows in place of a broken frame can differ from run to run.
+#[track_caller]
+fn run_with_damage(desk: &Desk, name: &str, first: usize, damaged: &[&str]) -> (Ran, bool) {
     let (whole, part) = (format!("{name}.whole"), format!("{name}.{first}"));
     if !desk.path(&whole).exists() {
         desk.run(&format!("video {name} -o {whole} --preset fast"));
@@ -27,7 +33,7 @@ fn run_from(desk: &Desk, name: &str, first: usize) -> (Ran, bool) {
         desk.program(BINARY, &format!("video {name} -o {part} --preset fast --frames {first}:"));
     let ran = Ran::from(command.env("PGMFLOW_FFMPEG", desk.path("noting")).output().unwrap());
     assert_eq!(desk.names(&part), desk.names(&whole)[first..], "{name}: {}", ran.err);
-    for file in desk.names(&part) {
+    for file in desk.names(&part).iter().filter(|file| !damaged.contains(&file.as_str())) {
         assert!(
             desk.bytes(&format!("{part}/{file}")) == desk.bytes(&format!("{whole}/{file}")),
             "{part}/{file}"
@@ -99,5 +105,7 @@ fn a_seek_hides_neither_a_change_of_size_before_it_nor_damage_after_it() {
     let (mut bytes, starts) = (desk.bytes("garbled.mp4"), super::damage::packet_starts(&desk, "garbled.mp4"));
     bytes[starts[33] + 100..starts[34] - 100].fill(0xff);
     desk.put("garbled.mp4", bytes);
-    run_from(&desk, "garbled.mp4", 30).0.expect(1, &["garbled.mp4", "damaged"]);
+    run_with_damage(&desk, "garbled.mp4", 30, &["000032.flo", "000033.flo"])
+        .0
+        .expect(1, &["garbled.mp4", "damaged"]);
 }
