@@ -3,21 +3,10 @@
 use pgmflow_core::{FlowField, FrameView};
 use rayon::prelude::*;
 
-use super::state::Steps;
+use super::state::{Rival, Steps};
+use crate::Error;
 use crate::stage_names::FUSION;
 use crate::stages::Pair;
-use crate::{Config, Error};
-
-pub(super) struct Rival {
-    pub(super) steps: Steps,
-    flow: FlowField,
-}
-
-impl Rival {
-    pub(super) fn new(config: &Config) -> Self {
-        Self { steps: Steps::new(config), flow: FlowField::default() }
-    }
-}
 
 impl Steps {
     pub(crate) fn fuses(&mut self) -> bool {

@@ -3,7 +3,6 @@
 use pgmflow_core::support::double_flow;
 use pgmflow_core::{FlowField, FrameView, Match, Plane, Simd};
 
-use super::fusion::Rival;
 use crate::config::IntakeSettings;
 use crate::exposure::Equalizer;
 use crate::intake::{Intake, moved};
@@ -36,6 +35,12 @@ pub(crate) struct Steps {
     pub(super) fused_matches: Vec<Match>,
 }
 
+/// A preset that gives a second opinion.
+pub(super) struct Rival {
+    pub(super) steps: Steps,
+    pub(super) flow: FlowField,
+}
+
 impl Steps {
     pub(crate) fn new(config: &Config) -> Self {
         Self {
@@ -52,7 +57,10 @@ impl Steps {
             edges_are_known: false,
             equalizer: Equalizer::default(),
             blind: Vec::new(),
-            rivals: config.rivals().map(|rival| Rival::new(&rival)).collect(),
+            rivals: config
+                .rivals()
+                .map(|rival| Rival { steps: Self::new(&rival), flow: FlowField::default() })
+                .collect(),
             fused_matches: Vec::new(),
         }
     }
