@@ -5,7 +5,7 @@ use pgmflow_core::support::level;
 use pgmflow_core::{FlowField, Simd};
 use rayon::prelude::*;
 
-use crate::bytes::unlike;
+use crate::bytes::{run, unlike};
 use crate::residual::Sheets;
 use crate::seeds::Seed;
 use crate::thing::{FINALISTS, Thing, steps};
@@ -26,6 +26,11 @@ const RIVAL: f32 = 1.3;
 
 /// A motion must bring the cost of the flow down to this share.
 const MUST_FALL_TO: f32 = 0.85;
+
+/// Of the pixels around a seed that do not fit, this share must go to vacant places.
+const MIN_VACANT: f32 = 0.15;
+
+const STILL: [i32; 2] = [0, 0];
 
 /// Gives the seeds their motions, and removes those that have none.
 pub(crate) fn find_motions<const C: usize>(
@@ -55,6 +60,26 @@ fn is_background<const C: usize>(sheets: Sheets<'_, C>, [x, y]: [i32; 2]) -> boo
     common as f32 > COMMON * (12 * 48) as f32
 }
 
+/// Whether the flow has a reason for the misfit: the pixels go where others arrive that do fit, so they get hidden. A lost
+/// thing goes to the place that it uncovers, where nothing else arrives.
+#[inline(always)]
+fn is_covered<const C: usize>(sheets: Sheets<'_, C>, [x, y]: [i32; 2], [u, v]: [i32; 2]) -> bool {
+    const SIDE: usize = 8;
+    if !sheets.layout.contains([x + u, y + v]) {
+        return false;
+    }
+    let (mut misfits, mut vacant, half) = (0, 0, SIDE as i32 / 2);
+    for row in y - half..y + half {
+        let own: [u8; SIDE] = run(sheets.misfit, sheets.layout.index([x - half, row]));
+        let places: [u8; SIDE] = run(sheets.vacant, sheets.layout.index([x + u - half, row + v]));
+        for (misfit, place) in own.into_iter().zip(places) {
+            misfits += u32::from(misfit > sheets.noise);
+            vacant += u32::from(misfit > sheets.noise) * u32::from(place);
+        }
+    }
+    (vacant as f32) < MIN_VACANT * misfits as f32
+}
+
 /// What a motion pays for leaving `guess`, so that the nearer of two look-alikes wins.
 #[inline(always)]
 fn toll(motion: [i32; 2], guess: [i32; 2]) -> f32 {
@@ -78,9 +103,13 @@ fn find<S: fearless_simd::Simd, const C: usize>(
     if thing.alike > MAX_ALIKE || thing.weight < MIN_WEIGHT {
         return None;
     }
+    // Captions and logos stand still, whatever passes under them and however far that is from the flow.
+    if is_covered(sheets, pixel, guess) {
+        let cost = thing.cost(STILL);
+        return (cost < MAX_COST_FAR && cost < MUST_FALL_TO * thing.cost(guess)).then_some(STILL);
+    }
     let mut ends = [(f32::INFINITY, guess); FINALISTS + 1];
-    // Captions and logos stand still, however far that is from the flow.
-    let starts = thing.screen(simd, guess, reach).into_iter().map(|found| found.1).chain([[0, 0]]);
+    let starts = thing.screen(simd, guess, reach).into_iter().map(|found| found.1).chain([STILL]);
     for (end, start) in ends.iter_mut().zip(starts.filter(|&start| start != guess)) {
         *end = descend(&thing, start, guess);
     }
