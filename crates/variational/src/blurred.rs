@@ -1,4 +1,4 @@
-use pgmflow_core::support::{RowFilter, for_each_band, for_each_row, luma_row, round_small, split_row};
+use pgmflow_core::support::{for_each_band, for_each_row, luma_row, split_row};
 use pgmflow_core::{Plane, Simd, View};
 
 /// Stored units in one grey level.
@@ -20,6 +20,8 @@ impl Blurred {
         let (width, height) = image.size();
         self.channels = if color { 3 } else { 1 };
         self.channel.reshape(width, height, 1);
+        let taps: Vec<u16> = taps.iter().map(|tap| (tap * 65536.0).round() as u16).collect();
+        let radius = taps.len() / 2;
         for (index, plane) in self.planes[..self.channels].iter_mut().enumerate() {
             for_each_row(
                 simd,
@@ -38,18 +40,15 @@ impl Blurred {
                 stride,
                 #[inline(always)]
                 |top, rows| {
-                    let (mut filter, mut blurred) = (RowFilter::default(), vec![0.0; width]);
+                    let mut line = vec![0; width + 2 * radius];
                     for (y, out) in (top..).zip(rows.chunks_exact_mut(stride)) {
-                        filter.apply(
-                            channel,
-                            y.saturating_sub(MARGIN).min(height - 1),
-                            taps,
-                            taps,
-                            &mut blurred,
-                        );
-                        for (out, value) in out[MARGIN..].iter_mut().zip(&blurred) {
-                            *out = round_small(value * SCALE);
-                        }
+                        let y = y.saturating_sub(MARGIN).min(height - 1);
+                        let row = |k: usize| channel.row((y + k).saturating_sub(radius).min(height - 1));
+                        filter(&mut line[radius..][..width], &taps, row, |byte| u16::from(byte) << 8);
+                        let (left, right) = (line[radius], line[radius + width - 1]);
+                        line[..radius].fill(left);
+                        line[radius + width..].fill(right);
+                        filter(&mut out[MARGIN..][..width], &taps, |k| &line[k..], |value| value);
                         let (left, right) = (out[MARGIN], out[MARGIN + width - 1]);
                         out[..MARGIN].fill(left);
                         out[MARGIN + width..].fill(right);
@@ -62,5 +61,45 @@ impl Blurred {
     /// The planes with their margins.
     pub(crate) fn planes(&self) -> &[Plane<u16>] {
         &self.planes[..self.channels]
+    }
+}
+
+/// The sum of `source(k)` times `taps[k] / 65536`. Sixteen bits fill a vector with twice as many values as floats do.
+#[inline(always)]
+fn filter<'a, T: Copy + 'a>(
+    out: &mut [u16],
+    taps: &[u16],
+    source: impl Fn(usize) -> &'a [T],
+    scaled: impl Fn(T) -> u16,
+) {
+    // Each product is rounded down.
+    out.fill((taps.len() / 2) as u16);
+    for (k, &tap) in taps.iter().enumerate() {
+        for (sum, &value) in out.iter_mut().zip(source(k)) {
+            *sum = sum.wrapping_add(((u32::from(scaled(value)) * u32::from(tap)) >> 16) as u16);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pgmflow_core::support::{RowFilter, gaussian_taps, random_bits};
+
+    use super::*;
+
+    #[test]
+    fn the_blur_in_whole_numbers_follows_that_in_floats() {
+        let noise = |x, y| random_bits(0, x as u64, y as u64) as u8;
+        let images = [Plane::from_fn(45, 19, noise), Plane::from_fn(1, 2, noise), Plane::from_fn(70, 3, |_, _| 255)];
+        for (image, sigma) in images.iter().flat_map(|image| [0.0, 0.8, 10.0].map(|sigma| (image, sigma))) {
+            let (taps, mut blurred, mut exact) = (gaussian_taps(sigma), Blurred::default(), vec![0.0; image.width()]);
+            blurred.load(image.view(), false, &taps, Simd::detect());
+            for y in 0..image.height() {
+                RowFilter::default().apply(image.view(), y, &taps, &taps, &mut exact);
+                for (&found, exact) in blurred.planes()[0].row(y + MARGIN)[MARGIN..].iter().zip(&exact) {
+                    assert!((f32::from(found) / SCALE - exact).abs() < 0.1, "{found} for {exact} at sigma {sigma}");
+                }
+            }
+        }
     }
 }

@@ -13,6 +13,8 @@ pub(crate) const MAX_TAPS: usize = 128;
 pub struct VariationalParams {
     /// How often the second frame is warped and the energy linearised, 0 to 100.
     pub warps: usize,
+    /// So many of them, from the first, move each block of 2 x 2 pixels as one. That is quicker and reaches further.
+    pub block_warps: usize,
     /// Sweeps of successive over-relaxation for each warp, 1 to 100.
     pub sweeps: usize,
     /// The over-relaxation factor, 0.1 to 1.99.
@@ -57,6 +59,7 @@ pub struct VariationalParams {
 impl Default for VariationalParams {
     fn default() -> Self {
         Self {
+            block_warps: 0,
             warps: 5,
             sweeps: 30,
             omega: 1.9,
@@ -82,8 +85,17 @@ impl Default for VariationalParams {
 }
 
 impl VariationalParams {
+    /// The smoothness that acts on squares of this side as this one does on pixels.
+    pub(crate) fn for_squares(mut self, side: usize) -> Self {
+        self.alpha *= side as f32;
+        self.smoothness_epsilon *= side as f32;
+        self.edge_falloff /= side as f32;
+        self
+    }
+
     pub(crate) fn check(&self) -> Result<(), ParameterError> {
         check_range("warps", self.warps, 0..=100)?;
+        check_range("block_warps", self.block_warps, 0..=100)?;
         check_range("sweeps", self.sweeps, 1..=100)?;
         check_range("median_taps", self.median_taps, 0..=MAX_TAPS)?;
         check_range("median_radius", self.median_radius, 1..=MAX_RADIUS)?;

@@ -100,12 +100,14 @@ impl Variational {
             let slopes = params.follow_slopes.then_some(&self.slopes);
             let inputs = Inputs { params: &params, simd: self.simd, frames: &self.frames, slopes };
             // Derivatives spoil four pixels at the rim of a tile, and each sweep carries that a little further.
-            for_each_tile(flow, &mut self.next, (4 + params.sweeps / 4).min(16), |flow, window, output| {
-                self.tiles.with(|tile| tile.solve(&inputs, flow, window, output));
+            let (halo, side) = ((4 + params.sweeps / 4).min(16), if warp < params.block_warps { 2 } else { 1 });
+            let solve = if side == 2 { Tile::solve::<2> } else { Tile::solve::<1> };
+            for_each_tile(flow, &mut self.next, halo, side, |flow, window, output| {
+                self.tiles.with(|tile| solve(tile, &inputs, flow, window, output));
             });
             if params.median_taps > 0 && left.is_multiple_of(params.median_interval) {
                 let taps = spiral(params.median_taps, params.median_radius, warp);
-                for_each_tile(flow, &mut self.next, params.median_radius, |flow, window, output| {
+                for_each_tile(flow, &mut self.next, params.median_radius, 1, |flow, window, output| {
                     self.medians.with(|tile| tile.filter(&inputs, flow, first, &taps, window, output));
                 });
             }
@@ -114,15 +116,17 @@ impl Variational {
     }
 }
 
-/// Replaces `flow` by what `work` writes for each tile from the old flow in a window around it.
+/// Replaces `flow` by what `work` writes for each tile from the old flow in a window around it. Both start at
+/// multiples of `side`.
 fn for_each_tile(
     flow: &mut FlowField,
     next: &mut FlowField,
     halo: usize,
+    side: usize,
     work: impl Fn(&FlowField, Window, Output<'_>) + Sync,
 ) {
-    let (width, height) = flow.size();
-    split(next, TILE_WIDTH - 2 * halo).into_par_iter().with_max_len(1).for_each(|output| {
+    let ((width, height), halo) = (flow.size(), halo.next_multiple_of(side));
+    split(next, TILE_WIDTH - 2 * halo, side).into_par_iter().with_max_len(1).for_each(|output| {
         let (left, top) = (output.left.saturating_sub(halo), output.top.saturating_sub(halo));
         let right = (output.left + output.rows[0].len() + halo).min(width);
         let bottom = (output.top + output.rows.len() + halo).min(height);
@@ -132,9 +136,9 @@ fn for_each_tile(
 }
 
 /// Cuts a field into tiles of nearly equal size.
-fn split(flow: &mut FlowField, max_width: usize) -> Vec<Output<'_>> {
+fn split(flow: &mut FlowField, max_width: usize, side: usize) -> Vec<Output<'_>> {
     let (width, height) = flow.size();
-    let even = |size: usize, most: usize| size.div_ceil(size.div_ceil(most));
+    let even = |size: usize, most: usize| size.div_ceil(size.div_ceil(most)).next_multiple_of(side);
     let (tile_width, tile_height) = (even(width, max_width), even(height, TILE_HEIGHT));
     let mut tiles = Vec::new();
     for (strip, rows) in flow.as_mut_slice().chunks_mut(tile_height * width).enumerate() {

@@ -122,6 +122,13 @@ pub(crate) struct Window {
 }
 
 impl Window {
+    /// The same window, counted in squares of this side.
+    #[inline(always)]
+    pub(crate) fn in_squares(self, side: usize) -> Self {
+        let Self { left, top, width, height } = self;
+        Self { left: left / side, top: top / side, width: width.div_ceil(side), height: height.div_ceil(side) }
+    }
+
     /// Splits row `y` of the window's flow into u and v.
     #[inline(always)]
     pub(crate) fn load_flow<S: Simd>(&self, simd: S, flow: &FlowField, y: usize, [u, v]: [&mut Row; 2]) {

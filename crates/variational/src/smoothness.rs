@@ -17,7 +17,6 @@ pub(crate) struct Links {
 
 #[derive(Debug, Default)]
 pub(crate) struct Smoothness {
-    pub(crate) luma: Ring,
     /// Half the weight of smoothness at each pixel: a link gets the halves of both its ends.
     half_weights: Ring,
     pub(crate) right: Links,
@@ -38,9 +37,9 @@ impl Smoothness {
     }
 
     #[inline(always)]
-    pub(crate) fn weigh<S: Simd>(&mut self, simd: S, params: &VariationalParams, window: Window, y: usize) {
+    pub(crate) fn weigh<S: Simd>(&mut self, simd: S, params: &VariationalParams, window: Window, y: usize, luma: &Ring) {
         let (row, column, out) =
-            (self.luma.row(y), self.luma.around(y, window.height), self.half_weights.row_mut(y));
+            (luma.row(y), luma.around(y, window.height), self.half_weights.row_mut(y));
         for x in window.vectors() {
             let (gx, gy) = (row.derivative(simd, x), column.derivative(simd, x));
             out.set(
@@ -53,7 +52,7 @@ impl Smoothness {
     }
 
     #[inline(always)]
-    pub(crate) fn link<S: Simd>(
+    pub(crate) fn link<S: Simd, const SIDE: usize>(
         &mut self,
         simd: S,
         params: &VariationalParams,
@@ -71,7 +70,7 @@ impl Smoothness {
             let slope = slopes.map_or(
                 [0.0; 4],
                 #[inline(always)]
-                |slopes| slopes.at(window.left + x + LANES / 2, window.top + y),
+                |slopes| slopes.at(SIDE * (window.left + x + LANES / 2), SIDE * (window.top + y)),
             );
             let mut squares = [F32s::splat(simd, params.smoothness_epsilon.powi(2)); 2];
             let mut steps = [[zero; 2]; 2];
@@ -79,7 +78,7 @@ impl Smoothness {
                 let (above, row, below) = (ring.row(above), ring.row(y), ring.row(below));
                 let (here, right, under) = (row.get(simd, x), row.beside(simd, x, 1), below.get(simd, x));
                 let diagonal = below.beside(simd, x, 1);
-                let (per_x, per_y) = (slope[axis], slope[2 + axis]);
+                let (per_x, per_y) = (slope[axis] * SIDE as f32, slope[2 + axis] * SIDE as f32);
                 (steps[0][axis], steps[1][axis]) = (right - here - per_x, under - here - per_y);
                 // The derivative across each link, at its middle.
                 let across_right =

@@ -6,6 +6,7 @@ use pgmflow_core::support::level;
 
 use crate::VariationalParams;
 use crate::blurred::{Blurred, MARGIN, SCALE};
+use crate::blocks::Blocks;
 use crate::data_term::{Channel, Equations, linearise};
 use crate::ring::{Ring, Row, Window};
 use crate::slopes::Slopes;
@@ -34,6 +35,8 @@ pub(crate) struct Output<'a> {
 #[derive(Debug, Default)]
 pub(crate) struct Tile {
     flow: [Ring; 2],
+    luma: Ring,
+    blocks: Blocks,
     inside: Ring,
     channels: [Channel; 3],
     sampler: Sampler,
@@ -44,35 +47,54 @@ pub(crate) struct Tile {
 }
 
 impl Tile {
-    pub(crate) fn solve(
+    /// Gives a step to each square of `SIDE` pixels, 1 or 2. The window starts at the corner of one.
+    pub(crate) fn solve<const SIDE: usize>(
         &mut self,
         inputs: &Inputs<'_>,
         flow: &FlowField,
         window: Window,
         mut output: Output<'_>,
     ) {
-        let half_sweeps = 2 * inputs.params.sweeps;
-        self.solver.prepare(inputs.params.sweeps);
+        let (nodes, params) = (window.in_squares(SIDE), inputs.params.for_squares(SIDE));
+        let (half_sweeps, level) = (2 * params.sweeps, level(inputs.simd));
+        self.solver.prepare(params.sweeps);
         self.smoothness.begin();
-        let level = level(inputs.simd);
-        for step in 0..window.height + 2 * REACH + half_sweeps {
-            let row = |lag: usize| step.checked_sub(lag).filter(|&y| y < window.height);
-            if let Some(y) = row(0) {
-                dispatch!(level, simd => self.warp(simd, inputs, flow, window, y));
+        for step in 0..nodes.height + 2 * REACH + half_sweeps {
+            for step in SIDE * step..SIDE * (step + 1) {
+                let row = |lag: usize| step.checked_sub(lag).filter(|&y| y < window.height);
+                if let Some(y) = row(0) {
+                    dispatch!(level, simd => self.warp(simd, inputs, flow, window, y));
+                }
+                if let Some(y) = row(REACH) {
+                    dispatch!(level, simd => self.differentiate(simd, inputs, window, y));
+                }
+                if let Some(y) = row(2 * REACH) {
+                    dispatch!(level, simd => self.linearise::<_, SIDE>(simd, inputs, window, y));
+                }
             }
+            let row = |lag: usize| step.checked_sub(lag).filter(|&y| y < nodes.height);
+            if let Some(y) = row(0).filter(|_| SIDE > 1) {
+                dispatch!(level, simd => self.blocks.average(simd, window, y, &self.flow, &self.luma));
+            }
+            let (vectors, luma) =
+                if SIDE > 1 { (&self.blocks.flow, &self.blocks.luma) } else { (&self.flow, &self.luma) };
             if let Some(y) = row(REACH) {
-                dispatch!(level, simd => self.differentiate(simd, inputs, window, y));
+                dispatch!(level, simd => self.smoothness.weigh(simd, &params, nodes, y, luma));
             }
             if let Some(y) = row(2 * REACH) {
-                dispatch!(level, simd => self.assemble(simd, inputs, window, y));
+                let equations = if SIDE > 1 { self.blocks.equations(y) } else { &self.equations };
+                dispatch!(level, simd => {
+                    self.smoothness.link::<_, SIDE>(simd, &params, nodes, y, vectors, inputs.slopes);
+                    self.solver.add_row(simd, nodes, y, params.omega, equations, &self.smoothness);
+                });
             }
             dispatch!(level, simd => for half in 0..half_sweeps {
                 if let Some(y) = row(2 * REACH + 1 + half) {
-                    self.solver.relax(simd, window, y, half % 2, inputs.params.omega);
+                    self.solver.relax(simd, nodes, y, half % 2, params.omega);
                 }
             });
             if let Some(y) = row(2 * REACH + half_sweeps) {
-                dispatch!(level, simd => self.write(simd, flow, window, y, &mut output));
+                dispatch!(level, simd => self.write::<_, SIDE>(simd, flow, window, y, &mut output));
             }
         }
     }
@@ -85,7 +107,7 @@ impl Tile {
 
         let [firsts, seconds] = inputs.frames.each_ref().map(Blurred::planes);
         let shares: &[f32] = if firsts.len() == 1 { &[1.0] } else { &[0.299, 0.587, 0.114] };
-        let ([first, second], luma) = (&mut self.spare, self.smoothness.luma.row_mut(y));
+        let ([first, second], luma) = (&mut self.spare, self.luma.row_mut(y));
         for (index, (channel, &share)) in self.channels.iter_mut().zip(shares).enumerate() {
             let stored = &firsts[index].row(window.top + y + MARGIN)[window.left + MARGIN..][..window.width];
             first
@@ -116,11 +138,10 @@ impl Tile {
         for channel in &mut self.channels[..inputs.frames[0].planes().len()] {
             channel.differentiate(simd, window, y);
         }
-        self.smoothness.weigh(simd, inputs.params, window, y);
     }
 
     #[inline(always)]
-    fn assemble<S: Simd>(&mut self, simd: S, inputs: &Inputs<'_>, window: Window, y: usize) {
+    fn linearise<S: Simd, const SIDE: usize>(&mut self, simd: S, inputs: &Inputs<'_>, window: Window, y: usize) {
         let (params, channels, inside) =
             (inputs.params, inputs.frames[0].planes().len(), self.inside.row_mut(y));
         if params.occlusion_misfit > 0.0 {
@@ -131,12 +152,13 @@ impl Tile {
         } else {
             linearise::<S, 3>(simd, params, &self.channels, window, y, inside, &mut self.equations);
         }
-        self.smoothness.link(simd, params, window, y, &self.flow, inputs.slopes);
-        self.solver.add_row(simd, window, y, params.omega, &self.equations, &self.smoothness);
+        if SIDE > 1 {
+            self.blocks.add(simd, window, y, &self.equations);
+        }
     }
 
     #[inline(always)]
-    fn write<S: Simd>(
+    fn write<S: Simd, const SIDE: usize>(
         &mut self,
         simd: S,
         flow: &FlowField,
@@ -144,12 +166,16 @@ impl Tile {
         y: usize,
         output: &mut Output<'_>,
     ) {
-        let Some(out) = output.rows.get_mut((window.top + y).wrapping_sub(output.top)) else { return };
-        self.solver.read_row(simd, window, y, &mut self.spare);
-        let [du, dv] = self.spare.each_mut().map(|row| &row.pixels()[output.left - window.left..]);
-        let old = &flow.row(window.top + y)[output.left..];
-        for (((out, &[u, v]), du), dv) in out.iter_mut().zip(old).zip(du).zip(dv) {
-            *out = [u + du, v + dv];
+        self.solver.read_row(simd, window.in_squares(SIDE), y, &mut self.spare);
+        let [du, dv] = self.spare.each_mut().map(|row| &row.pixels()[(output.left - window.left) / SIDE..]);
+        for y in window.top + SIDE * y..window.top + SIDE * (y + 1) {
+            let Some(out) = output.rows.get_mut(y.wrapping_sub(output.top)) else { continue };
+            let (old, count) = (&flow.row(y)[output.left..][..out.len()], out.len() / SIDE);
+            let ((squares, last), (olds, old_last)) = (out.as_chunks_mut::<SIDE>(), old.as_chunks::<SIDE>());
+            for (((out, old), du), dv) in squares.iter_mut().zip(olds).zip(du).zip(dv) {
+                out.iter_mut().zip(old).for_each(|(out, [u, v])| *out = [u + du, v + dv]);
+            }
+            last.iter_mut().zip(old_last).for_each(|(out, [u, v])| *out = [u + du[count], v + dv[count]]);
         }
     }
 }

@@ -8,9 +8,6 @@ use crate::affine::{Affine, Equations};
 use crate::levels::{LevelPair, Levels};
 use crate::patch::{Fit, Patch, SIDE, grid};
 
-/// About so many patches of a level are looked at, and half as many if the cells have gaps between them.
-const PATCHES: usize = 320;
-
 const MATCHES: usize = 256;
 const HYPOTHESES: u64 = 48;
 
@@ -28,15 +25,18 @@ const EXPLAINS: (f32, f32) = (0.4, 0.35);
 const MIN_SPAN: f32 = 0.7;
 
 /// No motion, or the nearest that fits, or the one that most matches have: the first that no later one beats.
-pub(crate) fn find(levels: &Levels, matches: &[Match], simd: Simd) -> Affine {
+/// About so many `patches` of a level are looked at.
+pub(crate) fn find(levels: &Levels, matches: &[Match], patches: usize, simd: Simd) -> Affine {
     let judge = levels.get(1);
     let aligned = |motion, top: usize| {
-        let motion = (0..=top).rev().fold(motion, |motion, index| align(levels.get(index), motion, simd));
-        (motion, observe(judge, motion, simd))
+        // A coarser level only has to bring the motion within reach of the next.
+        let step = |motion, index| align(levels.get(index), motion, patches >> usize::min(index, 1), simd);
+        let motion = (0..=top).rev().fold(motion, step);
+        (motion, observe(judge, motion, patches, simd))
     };
     let (near, (far, still)) = rayon::join(
         || aligned(Affine::default(), 2),
-        || (most_common(matches).map(|motion| aligned(motion, 1)), observe(judge, Affine::default(), simd)),
+        || (most_common(matches).map(|motion| aligned(motion, 1)), observe(judge, Affine::default(), patches, simd)),
     );
     let mut best = (Affine::default(), still.iter().map(Seen::misfit).sum::<f32>());
     let worst = quantile(&mut still.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.8);
@@ -76,8 +76,7 @@ impl Seen {
     }
 }
 
-fn observe(pair: LevelPair<'_>, motion: Affine, simd: Simd) -> Vec<Seen> {
-    let patches = if pair.spacing > SIDE { PATCHES / 2 } else { PATCHES };
+fn observe(pair: LevelPair<'_>, motion: Affine, patches: usize, simd: Simd) -> Vec<Seen> {
     let pair = LevelPair { spacing: SIDE / 2, ..pair };
     let (columns, rows) = grid(pair);
     let step = (columns * rows / patches).isqrt() + 1;
@@ -93,9 +92,9 @@ fn observe(pair: LevelPair<'_>, motion: Affine, simd: Simd) -> Vec<Seen> {
 }
 
 /// Gauss-Newton steps on the frames, in which a patch counts less the worse it fits.
-fn align(pair: LevelPair<'_>, mut motion: Affine, simd: Simd) -> Affine {
+fn align(pair: LevelPair<'_>, mut motion: Affine, patches: usize, simd: Simd) -> Affine {
     for _ in 0..4 {
-        let mut seen = observe(pair, motion, simd);
+        let mut seen = observe(pair, motion, patches, simd);
         seen.retain(|seen| seen.fit.cost.is_finite());
         let usual = quantile(&mut seen.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.5) + 0.05;
         let mut equations = Equations::default();

@@ -9,6 +9,7 @@ use crate::evidence::{Cell, Evidence};
 use crate::islands::{FAR, Islands};
 use crate::levels::Levels;
 use crate::local::Coarse;
+use crate::patch::SIDE;
 use crate::regions::Regions;
 use crate::rigid::Rigidity;
 use crate::signs::{Sign, Standard};
@@ -20,6 +21,9 @@ const AGREEMENT: f32 = 1.5;
 /// The share of its texture that the local estimate may leave: to fill an empty cell, and to replace a far match.
 const FILLS: f32 = 0.03;
 const REPLACES: f32 = 0.1;
+
+/// The camera is fitted to this many patches, over their side or the spacing if that is larger.
+const CAMERA_PATCHES: usize = 2560;
 
 /// Settings of [`Vetter`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -111,7 +115,8 @@ impl Vetter {
             return Ok(());
         }
         par_retain_map(matches, |found| found.is_inside(width, height).then_some(found));
-        let camera = camera::find(&self.levels, matches, self.simd);
+        let patches = CAMERA_PATCHES / self.params.spacing.max(SIDE);
+        let camera = camera::find(&self.levels, matches, patches, self.simd);
         self.coarse.estimate(&self.levels, camera, self.simd);
         self.evidence.gather(self.levels.get(0), first.size(), camera, &self.coarse, matches, self.simd);
         let is_simple = self.rule().trust > 0.5;

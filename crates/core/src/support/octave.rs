@@ -1,5 +1,8 @@
 //! Between an image and its copy of half the size.
 
+use fearless_simd::{dispatch, f64x8, prelude::*};
+
+use super::lanes::{F32s, LANES, level, load, store};
 use super::parallel::for_each_band;
 use crate::{FlowField, Plane, Simd, View};
 
@@ -94,15 +97,34 @@ pub fn double_flow(half: &FlowField, flow: &mut FlowField, simd: Simd) {
                     [2.0 * blend(near[0], far[0]), 2.0 * blend(near[1], far[1])]
                 };
                 let (pairs, last) = out.as_chunks_mut::<2>();
-                for (((out, &left), &own), &right) in
-                    pairs.iter_mut().zip(&line).zip(&line[1..]).zip(&line[2..])
-                {
-                    *out = [towards(own, left), towards(own, right)];
+                let done = dispatch!(level(simd), simd => widen(simd, &line, pairs));
+                for (out, around) in pairs.iter_mut().zip(line.windows(3)).skip(done) {
+                    *out = [towards(around[1], around[0]), towards(around[1], around[2])];
                 }
                 last.fill(towards(line[columns], line[columns - 1]));
             }
         },
     );
+}
+
+/// Doubles as much of a padded line as fills whole vectors, and returns how much that is.
+#[inline(always)]
+fn widen<S: fearless_simd::Simd>(simd: S, line: &[[f32; 2]], out: &mut [[[f32; 2]; 2]]) -> usize {
+    let parts = out.as_chunks_mut::<{ LANES / 2 }>().0;
+    for (at, out) in (0..).step_by(LANES).zip(parts.iter_mut()) {
+        let around = &line.as_flattened()[at..at + LANES + 4];
+        let near = load(simd, around, 2);
+        let mut sides = [load(simd, around, 0), load(simd, around, 4)];
+        for side in &mut sides {
+            let step = *side - near;
+            *side = (near + step.abs().simd_le(BOUNDARY).select(step * 0.25, F32s::splat(simd, 0.0))) * 2.0;
+        }
+        let (low, high) = sides[0].bitcast::<f64x8<S>>().interleave(sides[1].bitcast::<f64x8<S>>());
+        let out = out.as_flattened_mut().as_flattened_mut();
+        store(low.bitcast::<F32s<S>>(), out, 0);
+        store(high.bitcast::<F32s<S>>(), out, LANES);
+    }
+    parts.len() * LANES / 2
 }
 
 /// A quarter of the way from one value to the next.

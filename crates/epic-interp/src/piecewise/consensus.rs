@@ -20,6 +20,9 @@ const REFITS: usize = 2;
 /// The fit is stricter than the choice, as it starts close to the answer.
 const REFIT_STRICTNESS: f32 = 3.0;
 
+/// A fitted model is not fitted again if it lacks less than this share of the support that it may lack.
+const SETTLED: f32 = 1.0 / 3.0;
+
 #[derive(Debug, Default)]
 pub(super) struct Consensus {
     models: Vec<Model>,
@@ -76,6 +79,12 @@ fn improve<S: Simd>(
     let speed = own.flow[0].abs() + own.flow[1].abs();
     let strictness = (params.tolerance + params.speed_tolerance * speed).powi(-2);
     let mut best = (score(simd, blocks, &own, strictness), own);
+    let total = blocks.iter().fold(F32s::splat(simd, 0.0), |sum, block| sum + block.weights(simd)).reduce_sum();
+    let doubt = (1.0 - params.enough) * total;
+    if round > 0 && total - best.0 < SETTLED * doubt {
+        return own;
+    }
+    if total - best.0 >= doubt {
     // Votes from ever other places of the list; 7 has no factor in common with its usual lengths.
     let singles = (0..tries).map(|index| {
         Model::translation(Block::get(
@@ -88,7 +97,7 @@ fn improve<S: Simd>(
             let score = score(simd, blocks, &candidate, strictness);
             best = std::hint::select_unpredictable(score > best.0, (score, candidate), best);
         }
-    }
+    }}
     let mut model = best.1;
     for _ in 0..REFITS {
         let near = model;

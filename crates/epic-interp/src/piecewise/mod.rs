@@ -48,6 +48,7 @@ impl Piecewise {
         check_range("tolerance", params.tolerance, 0.05..=100.0)?;
         check_range("speed_tolerance", params.speed_tolerance, 0.0..=1.0)?;
         check_range("rounds", params.rounds, 1..=32)?;
+        check_range("enough", params.enough, 0.0..=1.0)?;
         check_range("slope_damping", params.slope_damping, 1e-4..=1e4)?;
         Ok(Self {
             params,

@@ -29,6 +29,8 @@ pub struct PiecewiseParams {
     pub speed_tolerance: f32,
     /// How often each model competes with those of its neighbours and is fitted again, 1 to 32.
     pub rounds: usize,
+    /// A model that has this share of its votes' support meets no rivals, which saves time; 0 to 1.
+    pub enough: f32,
     /// Pulls the slopes of a model towards zero, 0.0001 to 10,000 square pixels.
     pub slope_damping: f32,
 }
@@ -48,6 +50,7 @@ impl Default for PiecewiseParams {
             tolerance: 1.5,
             speed_tolerance: 0.1,
             rounds: 3,
+            enough: 1.0,
             slope_damping: 1.0,
         }
     }
