@@ -8,6 +8,8 @@ from lessons import Batch, length
 from pupil import Pupil, gain, outliers, page_mean
 from unet import UNet
 
+HANDICAP = 4
+
 
 class Referee(Pupil):
     cues = 63
@@ -23,7 +25,7 @@ class Referee(Pupil):
     def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
         """The fused flow, and the logit that the rival is the better."""
         logit, rival = self.net(batch.cues).contiguous(), batch.labels[0]
-        share = torch.sigmoid(logit * (1 + length(rival - batch.flow)))
+        share = torch.sigmoid(logit * (1 + length(rival - batch.flow)) - HANDICAP)
         return torch.lerp(batch.flow, rival, share), logit
 
     def answer(self, batch: Batch) -> Tensor:

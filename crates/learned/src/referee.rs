@@ -19,6 +19,13 @@ use crate::weights;
 /// Those of both flows, with the picture's once, and how far the flows are apart.
 pub(crate) const CASE_CUES: usize = 2 * CUES - PICTURE_CUES + 1;
 
+/// Taken off the rival's odds, which tells only where the flows nearly agree. On real frames, the network overrates a
+/// rival's detail.
+const HANDICAP: f32 = 4.0;
+
+/// The matches are replaced where the ruling is above this.
+const CLEAR_WIN: f32 = 1.0;
+
 /// Takes from a second estimate of a flow the parts where that is the better. Reuses its scratch memory.
 #[derive(Debug, Default)]
 pub struct Referee {
@@ -65,7 +72,7 @@ impl Referee {
         });
         let rival_wins = |found: &&Match| {
             let (x, y) = nearest_pixel(found.first(), size);
-            rulings.row(y / CELL).value(0, x / CELL) > 0.0
+            rulings.row(y / CELL).value(0, x / CELL) > CLEAR_WIN
         };
         matches.retain(|found| !rival_wins(&found));
         matches.extend(rival_matches.iter().filter(rival_wins));
@@ -84,7 +91,7 @@ fn blend<S: Simd>(simd: S, rulings: &Grid, rival: &FlowField, y: usize, row: &mu
         }
         let (u, v) = vectors(simd, rival, x as isize, y as isize);
         let (du, dv) = (u - F32s::from_slice(simd, &own[0]), v - F32s::from_slice(simd, &own[1]));
-        let share = sigmoid((length(du, dv) + 1.0) * F32s::from_slice(simd, &logits));
+        let share = sigmoid((length(du, dv) + 1.0) * F32s::from_slice(simd, &logits) - HANDICAP);
         let (du, dv) = (share * du, share * dv);
         for (lane, vector) in part.iter_mut().enumerate() {
             if FlowField::is_known(*vector) && FlowField::is_known([u[lane], v[lane]]) {

@@ -1,10 +1,13 @@
 //! The luma of the second frame, sampled where the flow points.
 
 use fearless_simd::{Simd, prelude::*, u32x16};
-use pgmflow_core::support::{F32s, LANES, for_each_row, luma_row};
+use pgmflow_core::support::{F32s, LANES, for_each_row, luma_row, phase_lag};
 use pgmflow_core::{Plane, View};
 
 use crate::fetch::{aim, byte};
+
+/// The share of the [`phase_lag`] that is made up for.
+const LEAD: f32 = 0.3;
 
 /// The planes have one more column and row than the frame, so that every point has four pixels around it.
 #[derive(Debug, Default)]
@@ -57,6 +60,7 @@ impl Luma {
         }
         let words = u32x16::from_slice(x.simd, &fetched);
         let (a, c, b, d) = (byte(words), byte(words >> 8), byte(words >> 16), byte(words >> 24));
+        let (along, down) = (along + phase_lag(along) * LEAD, down + phase_lag(down) * LEAD);
         let (upper, lower) = (a + (b - a) * along, c + (d - c) * along);
         upper + (lower - upper) * down
     }

@@ -1,4 +1,4 @@
-use pgmflow_core::support::{for_each_band, for_each_row, luma_row, split_row};
+use pgmflow_core::support::{for_each_band, for_each_row, wide_luma};
 use pgmflow_core::{Plane, Simd, View};
 
 /// Stored units in one grey level.
@@ -12,7 +12,7 @@ pub(crate) const MARGIN: usize = 2;
 pub(crate) struct Blurred {
     planes: [Plane<u16>; 3],
     channels: usize,
-    channel: Plane<u8>,
+    channel: Plane<u16>,
 }
 
 impl Blurred {
@@ -28,9 +28,7 @@ impl Blurred {
                 self.channel.as_mut_slice(),
                 width,
                 #[inline(always)]
-                |y, out| {
-                    if color { split_row(image.row(y), index, out) } else { luma_row(image.row(y), out) }
-                },
+                |y, out| load_row(image.row(y), color.then_some(index), out),
             );
             let (channel, stride) = (self.channel.view(), width + 2 * MARGIN);
             plane.reshape(stride, height + 2 * MARGIN, 1);
@@ -44,11 +42,11 @@ impl Blurred {
                     for (y, out) in (top..).zip(rows.chunks_exact_mut(stride)) {
                         let y = y.saturating_sub(MARGIN).min(height - 1);
                         let row = |k: usize| channel.row((y + k).saturating_sub(radius).min(height - 1));
-                        filter(&mut line[radius..][..width], &taps, row, |byte| u16::from(byte) << 8);
+                        filter(&mut line[radius..][..width], &taps, row);
                         let (left, right) = (line[radius], line[radius + width - 1]);
                         line[..radius].fill(left);
                         line[radius + width..].fill(right);
-                        filter(&mut out[MARGIN..][..width], &taps, |k| &line[k..], |value| value);
+                        filter(&mut out[MARGIN..][..width], &taps, |k| &line[k..]);
                         let (left, right) = (out[MARGIN], out[MARGIN + width - 1]);
                         out[..MARGIN].fill(left);
                         out[MARGIN + width..].fill(right);
@@ -64,19 +62,25 @@ impl Blurred {
     }
 }
 
+/// One channel of an RGB row, or else the luma, which is not rounded to a grey level: that would double its noise.
+#[inline(always)]
+fn load_row(row: &[u8], channel: Option<usize>, out: &mut [u16]) {
+    let pixels = row.as_chunks::<3>().0;
+    match channel {
+        _ if row.len() == out.len() => out.iter_mut().zip(row).for_each(|(out, &grey)| *out = u16::from(grey) << 8),
+        Some(channel) => out.iter_mut().zip(pixels).for_each(|(out, pixel)| *out = u16::from(pixel[channel]) << 8),
+        None => out.iter_mut().zip(pixels).for_each(|(out, &pixel)| *out = wide_luma(pixel)),
+    }
+}
+
 /// The sum of `source(k)` times `taps[k] / 65536`. Sixteen bits fill a vector with twice as many values as floats do.
 #[inline(always)]
-fn filter<'a, T: Copy + 'a>(
-    out: &mut [u16],
-    taps: &[u16],
-    source: impl Fn(usize) -> &'a [T],
-    scaled: impl Fn(T) -> u16,
-) {
+fn filter<'a>(out: &mut [u16], taps: &[u16], source: impl Fn(usize) -> &'a [u16]) {
     // Each product is rounded down.
     out.fill((taps.len() / 2) as u16);
     for (k, &tap) in taps.iter().enumerate() {
         for (sum, &value) in out.iter_mut().zip(source(k)) {
-            *sum = sum.wrapping_add(((u32::from(scaled(value)) * u32::from(tap)) >> 16) as u16);
+            *sum = sum.wrapping_add(((u32::from(value) * u32::from(tap)) >> 16) as u16);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, i32x16, prelude::*, u32x16};
 use pgmflow_core::Plane;
-use pgmflow_core::support::{F32s, LANES, ramp};
+use pgmflow_core::support::{F32s, LANES, phase_lag, ramp};
 
 use crate::blurred::{MARGIN, SCALE};
 use crate::ring::{Row, TILE_WIDTH, Window};
@@ -118,11 +118,15 @@ fn halves<S: Simd>(words: u32x16<S>) -> [F32s<S>; 2] {
     [(words & 0xFFFF).bitcast::<i32x16<S>>().to_float(), (words >> 16).bitcast::<i32x16<S>>().to_float()]
 }
 
-/// Catmull-Rom weights of the four pixels around a fraction.
+/// A sixth of the [`phase_lag`] turns Catmull and Rom's curve into Lagrange's, and more makes up for the finest detail.
+const LEAD: f32 = 0.32;
+
+/// The weights of the four pixels around a fraction.
 #[inline(always)]
 fn cubic_weights<S: Simd>(t: F32s<S>) -> [F32s<S>; 4] {
     let rest = -t + 1.0;
     let bend = t * rest * -0.5;
-    let (first, last) = (bend * rest, bend * t);
+    let lead = phase_lag(t) * LEAD;
+    let (first, last) = (bend * rest + lead, bend * t - lead);
     [first, rest - first * 2.0 + last, t - last * 2.0 + first, last]
 }

@@ -13,30 +13,33 @@ const SIZE: (usize, usize) = (512, 256);
 /// A change to a preset, by which the networks meet more kinds of flow than the presets make.
 const WITH_MEDIAN: &str = "refinement.median_taps = 12";
 
-/// In the order of training. Lessons are made with the primer, and the judge's and the referee's with the chooser too.
+/// As `fusion.rivals` halves a preset.
+const HALVED: &str = "intake.half_size = true\nvetting.half_size = false";
+
+/// In the order of training. Lessons are made with the networks of the earlier courses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Course {
-    /// A first mender, so that all can learn from mended flow.
+    /// A first mender, so that the next two can learn from mended flow.
     Primer,
     Choose,
-    Judge,
     Mend,
     Referee,
+    Judge,
 }
 
 impl Course {
-    pub const ALL: [Self; 5] = [Self::Primer, Self::Choose, Self::Judge, Self::Mend, Self::Referee];
+    pub const ALL: [Self; 5] = [Self::Primer, Self::Choose, Self::Mend, Self::Referee, Self::Judge];
 
     pub fn name(self) -> &'static str {
-        ["primer", "choose", "judge", "mend", "referee"][self as usize]
+        ["primer", "choose", "mend", "referee", "judge"][self as usize]
     }
 
     pub fn pairs(self) -> u64 {
-        [2600, 600, 1200, 1400, 2400][self as usize]
+        [2600, 600, 1400, 2400, 2000][self as usize]
     }
 
     pub fn steps(self) -> u64 {
-        [3000, 10_000, 6000, 20_000, 10_000][self as usize]
+        [3000, 10_000, 20_000, 12_000, 10_000][self as usize]
     }
 
     /// The pairs take turns among these.
@@ -46,9 +49,7 @@ impl Course {
             Self::Primer => &[(Balanced, WITH_MEDIAN), (Fast, ""), (Balanced, WITH_MEDIAN)],
             Self::Mend | Self::Choose => &[(Balanced, ""), (Fast, ""), (Balanced, ""), (Best, "")],
             Self::Referee => &[(Best, ""), (Balanced, "")],
-            Self::Judge => {
-                &[(Balanced, ""), (Fast, ""), (Balanced, ""), (Instant, "intake.half_size = false")]
-            }
+            Self::Judge => &[(Balanced, ""), (Fast, ""), (Best, ""), (Instant, "intake.half_size = false")],
         }
     }
 }
@@ -108,7 +109,7 @@ impl School {
     }
 
     fn judge_page(&self, take: &Take, config: &Config, number: u64) -> Result<Page> {
-        let rounds = if number % 4 == 3 { Rounds::default() } else { self.rounds(Course::Primer, 1, &[3]) };
+        let rounds = if number % 4 == 3 { Rounds::default() } else { self.rounds(Course::Mend, 1, &[3]) };
         let forward = Draft::new(config, &rounds, [take.first(), take.second()])?;
         let backward = Draft::new(config, &rounds, [take.second(), take.first()])?.flow;
         let example = example(take, &forward, number);
@@ -122,17 +123,18 @@ impl School {
     }
 
     fn referee_pages(&self, take: &Take, config: &Config, number: u64) -> Result<Vec<Page>> {
-        let (frames, repair) = ([take.first(), take.second()], self.rounds(Course::Primer, 1, &[4]));
-        let own = Draft::new(config, &repair, frames)?;
-        let page = |(index, preset)| {
-            let rounds = if number >> (1 + index) & 1 == 0 { &repair } else { &Rounds::default() };
-            let rival = Draft::new(&Config::new(preset), rounds, frames)?;
+        let frames = [take.first(), take.second()];
+        let own = Draft::new(config, &self.rounds(Course::Mend, 1, &[]), frames)?;
+        let page = |(index, (preset, changes))| {
+            let config = Config::new(preset).with_toml(changes)?.with_toml("recovery.enabled = false")?;
+            let rival = Draft::new(&config, &self.rounds(Course::Mend, 1, &[3]), frames)?;
             let (example, rival) =
                 (example(take, &own, number << 1 | index), (&rival.flow, &rival.matches[..]));
             let answer = || example.fused(&self.networks[Course::Referee as usize], rival);
             Ok(self.page(Course::Referee, example.for_referee(rival), answer))
         };
-        (0..).zip([Preset::Fast, Preset::Instant]).map(page).collect()
+        let other = if number / 2 % 2 == 0 { (Preset::Fast, "") } else { (Preset::Instant, "") };
+        (0..).zip([(Preset::Balanced, HALVED), other]).map(page).collect()
     }
 
     fn page(&self, course: Course, lesson: Lesson, answer: impl FnOnce() -> FlowField) -> Page {

@@ -1,13 +1,19 @@
 use std::sync::LazyLock;
 
-/// The Rec. 601 luma of a grey or RGB row.
+/// The Rec. 601 luma, times 256.
+#[inline(always)]
+pub fn wide_luma([r, g, b]: [u8; 3]) -> u16 {
+    77 * u16::from(r) + 150 * u16::from(g) + 29 * u16::from(b)
+}
+
+/// The luma of a grey or RGB row.
 #[inline(always)]
 pub fn luma_row(row: &[u8], out: &mut [u8]) {
     if row.len() == out.len() {
         return out.copy_from_slice(row);
     }
-    for (out, &[r, g, b]) in out.iter_mut().zip(row.as_chunks::<3>().0) {
-        *out = ((77 * u16::from(r) + 150 * u16::from(g) + 29 * u16::from(b) + 128) >> 8) as u8;
+    for (out, &pixel) in out.iter_mut().zip(row.as_chunks::<3>().0) {
+        *out = ((wide_luma(pixel) + 128) >> 8) as u8;
     }
 }
 

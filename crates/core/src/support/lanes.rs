@@ -41,6 +41,14 @@ pub fn ramp<S: Simd>(simd: S) -> F32s<S> {
     F32s::from_slice(simd, &[0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.])
 }
 
+/// Zero at a whole and at a half pixel, and above zero between them. Interpolation moves fine detail by less than this
+/// `fraction`, in proportion to this curve, and a solver that makes up for that drifts towards half pixels.
+#[inline(always)]
+pub fn phase_lag<S: Simd>(fraction: F32s<S>) -> F32s<S> {
+    let rest = -fraction + 1.0;
+    fraction * rest * (rest - fraction)
+}
+
 /// `exp(-x)` for `x >= 0`, within 0.02 %. It stops at `exp(-40)`, so that squares stay normal numbers.
 #[inline(always)]
 pub fn exp_negative<S: Simd>(x: F32s<S>) -> F32s<S> {
