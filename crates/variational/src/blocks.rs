@@ -20,7 +20,14 @@ pub(crate) struct Blocks {
 impl Blocks {
     /// Takes the means for row `y` of the blocks. The window is that of the pixels.
     #[inline(always)]
-    pub(crate) fn average<S: Simd>(&mut self, simd: S, window: Window, y: usize, flow: &[Ring; 2], luma: &Ring) {
+    pub(crate) fn average<S: Simd>(
+        &mut self,
+        simd: S,
+        window: Window,
+        y: usize,
+        flow: &[Ring; 2],
+        luma: &Ring,
+    ) {
         let ([u, v], blocks) = (&mut self.flow, window.in_squares(2));
         for (out, pixels) in [(u, &flow[0]), (v, &flow[1]), (&mut self.luma, luma)] {
             let (out, upper) = (out.row_mut(y), pixels.row(2 * y));

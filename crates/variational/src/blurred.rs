@@ -67,8 +67,12 @@ impl Blurred {
 fn load_row(row: &[u8], channel: Option<usize>, out: &mut [u16]) {
     let pixels = row.as_chunks::<3>().0;
     match channel {
-        _ if row.len() == out.len() => out.iter_mut().zip(row).for_each(|(out, &grey)| *out = u16::from(grey) << 8),
-        Some(channel) => out.iter_mut().zip(pixels).for_each(|(out, pixel)| *out = u16::from(pixel[channel]) << 8),
+        _ if row.len() == out.len() => {
+            out.iter_mut().zip(row).for_each(|(out, &grey)| *out = u16::from(grey) << 8)
+        }
+        Some(channel) => {
+            out.iter_mut().zip(pixels).for_each(|(out, pixel)| *out = u16::from(pixel[channel]) << 8)
+        }
         None => out.iter_mut().zip(pixels).for_each(|(out, &pixel)| *out = wide_luma(pixel)),
     }
 }
@@ -94,14 +98,19 @@ mod tests {
     #[test]
     fn the_blur_in_whole_numbers_follows_that_in_floats() {
         let noise = |x, y| random_bits(0, x as u64, y as u64) as u8;
-        let images = [Plane::from_fn(45, 19, noise), Plane::from_fn(1, 2, noise), Plane::from_fn(70, 3, |_, _| 255)];
+        let images =
+            [Plane::from_fn(45, 19, noise), Plane::from_fn(1, 2, noise), Plane::from_fn(70, 3, |_, _| 255)];
         for (image, sigma) in images.iter().flat_map(|image| [0.0, 0.8, 10.0].map(|sigma| (image, sigma))) {
-            let (taps, mut blurred, mut exact) = (gaussian_taps(sigma), Blurred::default(), vec![0.0; image.width()]);
+            let (taps, mut blurred, mut exact) =
+                (gaussian_taps(sigma), Blurred::default(), vec![0.0; image.width()]);
             blurred.load(image.view(), false, &taps, Simd::detect());
             for y in 0..image.height() {
                 RowFilter::default().apply(image.view(), y, &taps, &taps, &mut exact);
                 for (&found, exact) in blurred.planes()[0].row(y + MARGIN)[MARGIN..].iter().zip(&exact) {
-                    assert!((f32::from(found) / SCALE - exact).abs() < 0.1, "{found} for {exact} at sigma {sigma}");
+                    assert!(
+                        (f32::from(found) / SCALE - exact).abs() < 0.1,
+                        "{found} for {exact} at sigma {sigma}"
+                    );
                 }
             }
         }

@@ -100,7 +100,8 @@ impl Variational {
             let slopes = params.follow_slopes.then_some(&self.slopes);
             let inputs = Inputs { params: &params, simd: self.simd, frames: &self.frames, slopes };
             // Derivatives spoil four pixels at the rim of a tile, and each sweep carries that a little further.
-            let (halo, side) = ((4 + params.sweeps / 4).min(16), if warp < params.block_warps { 2 } else { 1 });
+            let (halo, side) =
+                ((4 + params.sweeps / 4).min(16), if warp < params.block_warps { 2 } else { 1 });
             let solve = if side == 2 { Tile::solve::<2> } else { Tile::solve::<1> };
             for_each_tile(flow, &mut self.next, halo, side, |flow, window, output| {
                 self.tiles.with(|tile| solve(tile, &inputs, flow, window, output));

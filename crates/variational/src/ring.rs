@@ -126,7 +126,12 @@ impl Window {
     #[inline(always)]
     pub(crate) fn in_squares(self, side: usize) -> Self {
         let Self { left, top, width, height } = self;
-        Self { left: left / side, top: top / side, width: width.div_ceil(side), height: height.div_ceil(side) }
+        Self {
+            left: left / side,
+            top: top / side,
+            width: width.div_ceil(side),
+            height: height.div_ceil(side),
+        }
     }
 
     /// Splits row `y` of the window's flow into u and v.

@@ -37,9 +37,15 @@ impl Smoothness {
     }
 
     #[inline(always)]
-    pub(crate) fn weigh<S: Simd>(&mut self, simd: S, params: &VariationalParams, window: Window, y: usize, luma: &Ring) {
-        let (row, column, out) =
-            (luma.row(y), luma.around(y, window.height), self.half_weights.row_mut(y));
+    pub(crate) fn weigh<S: Simd>(
+        &mut self,
+        simd: S,
+        params: &VariationalParams,
+        window: Window,
+        y: usize,
+        luma: &Ring,
+    ) {
+        let (row, column, out) = (luma.row(y), luma.around(y, window.height), self.half_weights.row_mut(y));
         for x in window.vectors() {
             let (gx, gy) = (row.derivative(simd, x), column.derivative(simd, x));
             out.set(

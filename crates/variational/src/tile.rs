@@ -5,8 +5,8 @@ use pgmflow_core::FlowField;
 use pgmflow_core::support::level;
 
 use crate::VariationalParams;
-use crate::blurred::{Blurred, MARGIN, SCALE};
 use crate::blocks::Blocks;
+use crate::blurred::{Blurred, MARGIN, SCALE};
 use crate::data_term::{Channel, Equations, linearise};
 use crate::ring::{Ring, Row, Window};
 use crate::slopes::Slopes;
@@ -141,7 +141,13 @@ impl Tile {
     }
 
     #[inline(always)]
-    fn linearise<S: Simd, const SIDE: usize>(&mut self, simd: S, inputs: &Inputs<'_>, window: Window, y: usize) {
+    fn linearise<S: Simd, const SIDE: usize>(
+        &mut self,
+        simd: S,
+        inputs: &Inputs<'_>,
+        window: Window,
+        y: usize,
+    ) {
         let (params, channels, inside) =
             (inputs.params, inputs.frames[0].planes().len(), self.inside.row_mut(y));
         if params.occlusion_misfit > 0.0 {

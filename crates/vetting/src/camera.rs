@@ -36,7 +36,12 @@ pub(crate) fn find(levels: &Levels, matches: &[Match], patches: usize, simd: Sim
     };
     let (near, (far, still)) = rayon::join(
         || aligned(Affine::default(), 2),
-        || (most_common(matches).map(|motion| aligned(motion, 1)), observe(judge, Affine::default(), patches, simd)),
+        || {
+            (
+                most_common(matches).map(|motion| aligned(motion, 1)),
+                observe(judge, Affine::default(), patches, simd),
+            )
+        },
     );
     let mut best = (Affine::default(), still.iter().map(Seen::misfit).sum::<f32>());
     let worst = quantile(&mut still.iter().map(|seen| seen.fit.cost).collect::<Vec<_>>(), 0.8);

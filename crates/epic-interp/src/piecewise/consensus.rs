@@ -79,25 +79,27 @@ fn improve<S: Simd>(
     let speed = own.flow[0].abs() + own.flow[1].abs();
     let strictness = (params.tolerance + params.speed_tolerance * speed).powi(-2);
     let mut best = (score(simd, blocks, &own, strictness), own);
-    let total = blocks.iter().fold(F32s::splat(simd, 0.0), |sum, block| sum + block.weights(simd)).reduce_sum();
+    let total =
+        blocks.iter().fold(F32s::splat(simd, 0.0), |sum, block| sum + block.weights(simd)).reduce_sum();
     let doubt = (1.0 - params.enough) * total;
     if round > 0 && total - best.0 < SETTLED * doubt {
         return own;
     }
     if total - best.0 >= doubt {
-    // Votes from ever other places of the list; 7 has no factor in common with its usual lengths.
-    let singles = (0..tries).map(|index| {
-        Model::translation(Block::get(
-            blocks,
-            7 * (1 + round * SINGLE_VOTES + index) % (blocks.len() * LANES),
-        ))
-    });
-    for candidate in graph.links(cell).iter().map(|link| models[link.to as usize]).chain(singles) {
-        if candidate.flow != own.flow {
-            let score = score(simd, blocks, &candidate, strictness);
-            best = std::hint::select_unpredictable(score > best.0, (score, candidate), best);
+        // Votes from ever other places of the list; 7 has no factor in common with its usual lengths.
+        let singles = (0..tries).map(|index| {
+            Model::translation(Block::get(
+                blocks,
+                7 * (1 + round * SINGLE_VOTES + index) % (blocks.len() * LANES),
+            ))
+        });
+        for candidate in graph.links(cell).iter().map(|link| models[link.to as usize]).chain(singles) {
+            if candidate.flow != own.flow {
+                let score = score(simd, blocks, &candidate, strictness);
+                best = std::hint::select_unpredictable(score > best.0, (score, candidate), best);
+            }
         }
-    }}
+    }
     let mut model = best.1;
     for _ in 0..REFITS {
         let near = model;
