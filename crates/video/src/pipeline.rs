@@ -1,4 +1,4 @@
-//! Three threads in a row: one reads, the caller's estimates, one writes. Short queues between them
+//! Threads in a row: one reads, the caller's estimates, and others take turns to write. Short queues between them
 //! bound the memory.
 
 use std::{
@@ -31,6 +31,9 @@ use crate::{
 };
 
 const QUEUE_LENGTH: usize = 2;
+
+/// While one waits for the disk, the other prepares its file.
+const WRITERS: usize = 2;
 
 /// A frame at the working size.
 #[derive(Clone)]
@@ -76,12 +79,15 @@ pub fn run(
 ) -> Result<Summary> {
     thread::scope(|scope| {
         let (pair_sender, pairs) = sync_channel(QUEUE_LENGTH);
-        let (result_sender, results) = sync_channel(QUEUE_LENGTH);
         // Written flows come back to be filled again: fresh memory costs the estimate a fault for each page.
         let (spare_sender, spares) = channel();
         let config = estimator.config().clone();
         let reader = scope.spawn(move || read(task, clip, plan, masking, &config, &pair_sender));
-        let writer = scope.spawn(move || write(&task.output, files, &results, &spare_sender));
+        let start_writer = |_| {
+            let ((sender, results), spares) = (sync_channel(QUEUE_LENGTH / WRITERS), spare_sender.clone());
+            (sender, scope.spawn(move || write(&task.output, files, &results, &spares)))
+        };
+        let (result_senders, writers): (Vec<_>, Vec<_>) = (0..WRITERS).map(start_writer).unzip();
 
         let mut summary = Summary::default();
         for (done, pair) in (1..).zip(pairs) {
@@ -103,6 +109,7 @@ pub fn run(
                             clip.describe(index)
                         ));
                     }
+                    let result_sender = &result_senders[summary.written % WRITERS];
                     match results.map(|results| result_sender.send((clip.name(index), results)).is_ok()) {
                         Ok(true) => summary.written += 1,
                         // The writer has failed, and says why below.
@@ -117,8 +124,8 @@ pub fn run(
             let total = plan.expected_pairs().max(done);
             report(Progress { done, skipped: summary.skipped, total, drawing: false })?;
         }
-        drop(result_sender);
-        summary.clamped = join(writer)?;
+        drop(result_senders);
+        summary.clamped = writers.into_iter().map(join).sum::<Result<_>>()?;
         for problem in join(reader) {
             // The system failed and not the clip, so the run is worth repeating.
             if let Error::Io { .. } = problem {
