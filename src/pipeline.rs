@@ -35,11 +35,7 @@ fn densify(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
     steps.sparing_gaps(flow, |steps, flow| {
         steps.refine(flow)?;
         steps.repair(flow)?;
-        if steps.fuses() {
-            steps.fuse(flow, |steps, flow| steps.repair(flow).and_then(|()| cycle(steps, flow)))?;
-        } else {
-            cycle(steps, flow)?;
-        }
+        steps.fuse(flow, cycle)?;
         steps.recover(flow)?;
         steps.sharpen(flow)
     })

@@ -1,5 +1,7 @@
 //! Second opinions: other presets estimate the same pair, and the referee takes their better parts.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
 use pgmflow_core::{FlowField, FrameView};
 use rayon::prelude::*;
 
@@ -9,7 +11,7 @@ use crate::stage_names::FUSION;
 use crate::stages::Pair;
 
 impl Steps {
-    pub(crate) fn fuses(&mut self) -> bool {
+    fn fuses(&mut self) -> bool {
         !self.rivals.is_empty() && self.stages.refinement.get().wants_recovery()
     }
 
@@ -26,21 +28,25 @@ impl Steps {
         let frames = [FrameView::from_view(first)?, FrameView::from_view(second)?];
         self.rivals.iter_mut().try_for_each(|rival| rival.steps.load(frames, false))?;
         let mut rivals = std::mem::take(&mut self.rivals);
+        // A stage of the user's may panic, and the estimator must have its rivals afterwards too.
         let (own, theirs) = rayon::join(
-            || work(self),
+            || catch_unwind(AssertUnwindSafe(|| work(self))),
             || rivals.par_iter_mut().try_for_each(|Rival { steps, flow }| estimate(steps, flow)),
         );
         self.rivals = rivals;
         self.clock.lap(FUSION);
-        own.and(theirs)
+        own.unwrap_or_else(|panic| resume_unwind(panic)).and(theirs)
     }
 
-    /// Takes the better parts of the rivals' flows. `then` runs with the matches of whichever won each place.
+    /// Takes the better parts of any rivals' flows, and repairs the seams. `then` runs with the matches of whichever won each place.
     pub(crate) fn fuse(
         &mut self,
         flow: &mut FlowField,
         then: impl FnOnce(&mut Self, &mut FlowField) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        if !self.fuses() {
+            return then(self, flow);
+        }
         let Pair { first, second, .. } = self.equalizer.applied(self.intake.pair(self.seed));
         self.fused_matches.clone_from(&self.matches);
         for rival in &self.rivals {
@@ -49,7 +55,7 @@ impl Steps {
         }
         self.clock.lap(FUSION);
         std::mem::swap(&mut self.matches, &mut self.fused_matches);
-        let result = then(self, flow);
+        let result = self.repair(flow).and_then(|()| then(self, flow));
         std::mem::swap(&mut self.matches, &mut self.fused_matches);
         result
     }

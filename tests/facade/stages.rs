@@ -1,8 +1,10 @@
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use pgmflow::stages::{
-    FeatureStage, InterpolationStage, MatchingStage, NoRefinement, Pair, Purpose, RefinementStage, StageError,
+    FeatureStage, InterpolationStage, MatchingStage, NoRefinement, Pair, Purpose, RefinementStage,
+    StageError, VettingStage,
 };
 use pgmflow::{Error, Estimator, FlowField, Match, Plane, Preset, View};
 use pgmflow_scenes::Scene;
@@ -110,4 +112,23 @@ fn a_failing_or_misbehaving_stage_is_named() {
     let error =
         Estimator::default().with_features(Broken).estimate(frame(&image), frame(&image)).unwrap_err();
     assert!(matches!(error, Error::Stage { stage: "features", .. }), "{error}");
+}
+
+struct PanicsOnce(bool);
+
+impl VettingStage for PanicsOnce {
+    fn vet(&mut self, _: Pair<'_>, _: &mut Vec<Match>) -> Result<(), StageError> {
+        assert!(!std::mem::take(&mut self.0));
+        Ok(())
+    }
+}
+
+#[test]
+fn an_estimator_is_as_good_as_new_after_a_stage_has_panicked() {
+    let [first, second] = pair(&Scene::demo(160, 100));
+    let [mut tried, mut new] =
+        [true, false].map(|panics| Estimator::new(Preset::Best).with_vetting(PanicsOnce(panics)));
+    let estimate = |estimator: &mut Estimator| estimator.estimate(frame(&first), frame(&second)).unwrap();
+    assert!(catch_unwind(AssertUnwindSafe(|| estimate(&mut tried))).is_err());
+    assert!(estimate(&mut tried) == estimate(&mut new));
 }
