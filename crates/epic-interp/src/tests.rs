@@ -87,6 +87,22 @@ fn scattered_wrong_matches_are_ignored() {
 }
 
 #[test]
+fn a_model_with_enough_support_is_kept_and_one_from_a_wrong_match_is_not() {
+    let wrong = |x: f32, y: f32| random_bits(4, x as u64, y as u64).is_multiple_of(8);
+    let matches = grid(3, |x, y| if wrong(x, y) { Some([15.0, -12.0]) } else { affine(x, y) });
+    let [any, most, all] = [0.0, 0.75, 1.0].map(|enough| {
+        let (params, mut flow) = (PiecewiseParams { enough, ..Default::default() }, FlowField::default());
+        Piecewise::new(params)
+            .unwrap()
+            .interpolate(Plane::new(WIDTH, HEIGHT, 1).view(), &matches, &mut flow)
+            .unwrap();
+        flow
+    });
+    assert!(any.as_slice().iter().any(|[u, _]| *u > 10.0) && most != all);
+    assert_near(&[most, all], 0.3, affine);
+}
+
+#[test]
 fn sparse_matches_give_epicflow_weighted_means() {
     // A mean cannot leave the range of its values, which an affine model would do in the empty right half.
     let matches = grid(10, |x, _| (x <= 70.0).then_some([0.05 * x, 0.0]));

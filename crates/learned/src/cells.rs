@@ -68,6 +68,7 @@ impl Cells {
     pub fn measure(&mut self, frames: [View<'_, u8>; 2], flow: &FlowField, simd: pgmflow_core::Simd) {
         let (width, height) = flow.size();
         self.lumas.iter_mut().zip(frames).for_each(|(luma, frame)| luma.load(frame, simd));
+        self.lumas[1].stack(simd);
         self.grid.reshape((width.div_ceil(CELL), height.div_ceil(CELL)), COUNT);
         let prepare = |scratch: &mut Scratch| scratch.pixels.reshape((width, ROWS), WARPED + 1);
         self.scratch.provide(prepare);

@@ -111,6 +111,7 @@ impl Judge {
         matches: &[Match],
     ) -> (CellCues<'a>, PixelCues<'a>) {
         self.survey.measure(frames, flows[0], matches, self.simd);
+        self.survey.cells.lumas[0].stack(self.simd);
         self.signs.measure(&self.survey.cells.lumas, flows, self.simd);
         let (survey, signs) = (&self.survey, &self.signs);
         (CellCues { survey, signs }, PixelCues { signs, first: &survey.cells.lumas[0], flow: flows[0] })

@@ -17,7 +17,7 @@ pub(crate) type Packed = Grid<i32>;
 
 impl Packed {
     /// For rows of this many unpacked channels.
-    pub(crate) fn prepare(&mut self, size: (usize, usize), channels: usize) {
+    fn prepare(&mut self, size: (usize, usize), channels: usize) {
         self.reshape(size, channels.div_ceil(2));
     }
 

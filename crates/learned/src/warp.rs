@@ -1,4 +1,4 @@
-//! The luma of the second frame, sampled where the flow points.
+//! The luma of a frame, sampled where the flow points.
 
 use fearless_simd::{Simd, prelude::*, u32x16};
 use pgmflow_core::support::{F32s, LANES, for_each_row, luma_row, phase_lag};
@@ -19,7 +19,7 @@ pub(crate) struct Luma {
 
 impl Luma {
     pub fn load(&mut self, frame: View<'_, u8>, simd: pgmflow_core::Simd) {
-        let (Self { plain, stacked }, (width, height)) = (self, frame.size());
+        let (plain, (width, height)) = (&mut self.plain, frame.size());
         plain.reshape(width + 1, height + 1, 1);
         for_each_row(
             simd,
@@ -31,14 +31,20 @@ impl Luma {
                 out[width] = out[width - 1];
             },
         );
-        stacked.reshape(width + 1, height + 1, 1);
+    }
+
+    /// Makes what was loaded ready for [`sample`](Self::sample).
+    pub fn stack(&mut self, simd: pgmflow_core::Simd) {
+        let Self { plain, stacked } = self;
+        let (width, height) = plain.size();
+        stacked.reshape(width, height, 1);
         for_each_row(
             simd,
             stacked.as_mut_slice(),
-            width + 1,
+            width,
             #[inline(always)]
             |y, out| {
-                let columns = plain.row(y).iter().zip(plain.row((y + 1).min(height)));
+                let columns = plain.row(y).iter().zip(plain.row((y + 1).min(height - 1)));
                 out.iter_mut().zip(columns).for_each(|(out, (&upper, &lower))| *out = [upper, lower]);
             },
         );

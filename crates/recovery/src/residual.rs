@@ -1,7 +1,7 @@
 //! What the flow leaves unexplained, in both frames.
 
 use fearless_simd::{dispatch, prelude::*, u8x32, u32x16};
-use pgmflow_core::support::{BAND_ROWS, for_each_band, level};
+use pgmflow_core::support::{BAND_ROWS, for_each_band, level, round_fast};
 use pgmflow_core::{FlowField, Plane, Simd, View};
 use rayon::prelude::*;
 
@@ -115,12 +115,10 @@ impl Residual {
 /// The index of the pixel nearest to where each pixel of a row goes, or 0 if that is outside the frame.
 #[inline(always)]
 fn aim(layout: Layout, y: usize, flow: &[[f32; 2]], targets: &mut [u32]) {
-    // Adding 1.5 * 2^23 leaves the rounded value in the low bits; a saturating cast would not vectorise.
-    const MAGIC: f32 = 12_582_912.0;
-    let round = |value: f32| (value + MAGIC).to_bits().wrapping_sub(MAGIC.to_bits());
     let (stride, origin) = (layout.stride() as u32, layout.index([0, 0]) as u32);
     for (x, (target, &[u, v])) in targets.iter_mut().zip(flow).enumerate() {
-        let (to_x, to_y) = ((x as u32).wrapping_add(round(u)), (y as u32).wrapping_add(round(v)));
+        let (to_x, to_y) =
+            ((x as u32).wrapping_add_signed(round_fast(u)), (y as u32).wrapping_add_signed(round_fast(v)));
         let inside = (u.abs() + v.abs() < 1e6) & (to_x < layout.width as u32) & (to_y < layout.height as u32);
         *target = to_y.wrapping_mul(stride).wrapping_add(to_x).wrapping_add(origin)
             & u32::from(inside).wrapping_neg();

@@ -4,7 +4,7 @@ use pgmflow_core::{FlowField, Plane, Simd};
 
 use crate::blurred::Blurred;
 use crate::ring::{Row, Window};
-use crate::warp::Sampler;
+use crate::warp::{LEAD, Sampler};
 use crate::{Variational, VariationalParams};
 
 fn waves(width: usize, height: usize, motion: impl Fn(f32, f32) -> [f32; 2]) -> Plane<u8> {
@@ -39,11 +39,13 @@ fn both_warps_equal_their_plain_definitions() {
         [1, 2].map(|axis| (random_bits(axis, x as u64, y as u64) % 1000) as f32 / 100.0 - 5.0)
     });
     let tent: fn(f32) -> f32 = |t| (1.0 - t).max(0.0);
-    let catmull_rom: fn(f32) -> f32 = |t| {
+    // Catmull and Rom's, and the lead.
+    let cubic_kernel: fn(f32) -> f32 = |t| {
+        let lead = |t: f32| LEAD * t * (1.0 - t) * (1.0 - 2.0 * t);
         if t < 1.0 {
-            1.5 * t.powi(3) - 2.5 * t * t + 1.0
+            1.5 * t.powi(3) - 2.5 * t * t + 1.0 - 3.0 * lead(t)
         } else {
-            -0.5 * t.powi(3) + 2.5 * t * t - 4.0 * t + 2.0
+            -0.5 * t.powi(3) + 2.5 * t * t - 4.0 * t + 2.0 + lead(t - 1.0)
         }
     };
     let window = Window { left: 0, top: 0, width: 45, height: 9 };
@@ -60,7 +62,7 @@ fn both_warps_equal_their_plain_definitions() {
         for (x, [u, v]) in flow.row(4).iter().enumerate() {
             let (to_x, to_y) = ((x as f32 + u).clamp(0.0, 44.0), (4.0 + v).clamp(0.0, 8.0));
             assert_eq!(inside.pixels()[x] == 1.0, (to_x, to_y) == (x as f32 + u, 4.0 + v));
-            for (found, kernel) in [(linear.pixels()[x], tent), (cubic.pixels()[x], catmull_rom)] {
+            for (found, kernel) in [(linear.pixels()[x], tent), (cubic.pixels()[x], cubic_kernel)] {
                 let taps = (0..16)
                     .map(|tap| (to_x.floor() + (tap % 4 - 1) as f32, to_y.floor() + (tap / 4 - 1) as f32));
                 let term = |(x, y): (f32, f32)| {
@@ -177,6 +179,7 @@ fn a_rough_start_converges_with_no_seam_between_tiles() {
     for params in [
         epicflow,
         VariationalParams { follow_slopes: true, cubic: true, median_taps: 16, delta: 0.1, ..epicflow },
+        VariationalParams { block_warps: 2, follow_slopes: true, ..epicflow },
     ] {
         let flow = refined(params, &frames, &start);
         for (x, y) in (8..height - 8).flat_map(|y| (8..width - 8).map(move |x| (x, y))) {
@@ -185,6 +188,45 @@ fn a_rough_start_converges_with_no_seam_between_tiles() {
                 (found[0] - truth[0]).hypot(found[1] - truth[1]) < 0.08,
                 "{x}, {y}: {found:?}, not {truth:?}"
             );
+        }
+    }
+}
+
+/// Catmull and Rom's curve alone would leave 0.02 px.
+#[test]
+fn a_cubic_warp_is_not_drawn_towards_half_pixels() {
+    let params = VariationalParams { cubic: true, sigma: 0.0, ..VariationalParams::default() };
+    for shift in [0.2, 0.8] {
+        let frames = [shift, 0.0].map(|shift| {
+            Plane::from_fn(96, 48, |x, y| {
+                (128.5 + 60.0 * (1.1 * (x as f32 + shift)).sin() + 60.0 * (0.9 * y as f32).sin()) as u8
+            })
+        });
+        let flow = refined(params, &frames, &FlowField::from_fn(96, 48, |_, _| [shift, 0.0]));
+        let mean = flow.row(24)[16..80].iter().map(|[u, _]| u).sum::<f32>() / 64.0;
+        assert!((mean - shift).abs() < 0.008, "{mean} for {shift}");
+    }
+}
+
+#[test]
+fn the_pixels_of_a_block_take_one_step_at_any_size() {
+    let params = VariationalParams {
+        warps: 1,
+        block_warps: 1,
+        sweeps: 8,
+        omega: 1.5,
+        smoothness_epsilon: 0.1,
+        ..Default::default()
+    };
+    for (width, height) in [(1, 1), (3, 2), (33, 41), (331, 171)] {
+        let frames = [waves(width, height, |_, _| [0.3, -0.2]), waves(width, height, |_, _| [0.0; 2])];
+        let flow = refined(params, &frames, &FlowField::new(width, height));
+        for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
+            let [u, v] = flow.at(x, y);
+            assert_eq!([u, v], flow.at(x & !1, y & !1), "{x}, {y} of {width} x {height}");
+            let is_inside =
+                (6..width.saturating_sub(6)).contains(&x) && (6..height.saturating_sub(6)).contains(&y);
+            assert!(!is_inside || (u - 0.3).hypot(v + 0.2) < 0.1, "{u}, {v} at {x}, {y}");
         }
     }
 }

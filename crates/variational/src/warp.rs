@@ -119,7 +119,7 @@ fn halves<S: Simd>(words: u32x16<S>) -> [F32s<S>; 2] {
 }
 
 /// A sixth of the [`phase_lag`] turns Catmull and Rom's curve into Lagrange's, and more makes up for the finest detail.
-const LEAD: f32 = 0.32;
+pub(crate) const LEAD: f32 = 0.32;
 
 /// The weights of the four pixels around a fraction.
 #[inline(always)]

@@ -27,4 +27,4 @@ pub use octave::{double_flow, halve};
 pub use parallel::{BAND_ROWS, Pool, for_each_band, for_each_row, par_retain_map};
 pub use quantile::quantile;
 pub use random::random_bits;
-pub use rounding::{nearest_pixel, round_small};
+pub use rounding::{nearest_pixel, round_fast, round_small};

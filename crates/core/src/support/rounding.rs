@@ -1,8 +1,15 @@
-/// Rounds a value from 0 to 65,535 to the nearest whole number, ties to even.
+/// The nearest whole number, ties to even, for a value within 2^22 of zero.
+#[inline(always)]
+pub fn round_fast(value: f32) -> i32 {
+    // Adding 1.5 * 2^23 leaves the rounded value in the low bits; a saturating cast would not vectorise.
+    const ROUNDS: f32 = 12_582_912.0;
+    (value + ROUNDS).to_bits().wrapping_sub(ROUNDS.to_bits()) as i32
+}
+
+/// [`round_fast`] for a value from 0 to 65,535.
 #[inline(always)]
 pub fn round_small(value: f32) -> u16 {
-    // Adding 2^23 leaves the rounded value in the low bits; a saturating cast would not vectorise.
-    (value + 8_388_608.0).to_bits() as u16
+    round_fast(value) as u16
 }
 
 /// The pixel of a frame that is nearest to a point.

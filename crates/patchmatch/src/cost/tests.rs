@@ -36,7 +36,7 @@ fn plain_cost(frames: &[Plane<u8>; 2], params: &SearchParams, at: [i32; 2], offs
 
 #[test]
 fn every_kernel_equals_the_definition_on_every_instruction_set() {
-    for case in 0..400 {
+    for case in 0..800 {
         let pick = |salt: u64, count: usize| (random_bits(7, case, salt) % count as u64) as usize;
         // Every other case is narrow, as the presets are.
         let (width, height, channels) =
