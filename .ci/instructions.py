@@ -13,7 +13,6 @@ import sys
 from collections import Counter
 
 VECTOR = re.compile(rb"\b(v\d+\.\d+[bhsd]|q\d+)\b")
-PATCH_COST = "patchmatch4cost"
 LISTED = 16
 
 
@@ -56,16 +55,13 @@ def count(command: list[str], frames: str) -> tuple[Counter[str], Counter[str]]:
 
 def main() -> None:
     program, frames, width, height, *presets = sys.argv[1:]
-    print("| preset | `--simd` | instructions a pixel | of those, patch costs | on vectors |")
-    print("|---|---|---|---|---|")
+    print("| preset | `--simd` | instructions a pixel | on vectors |")
+    print("|---|---|---|---|")
     pixels = int(width) * int(height)
     for preset in presets or ["balanced"]:
         for simd in ["portable", "neon"]:
             total, vector = count([program, "estimate", width, height, preset, simd], frames)
-            costs = sum(number for function, number in total.items() if PATCH_COST in function)
-            cells = (
-                f"{total.total() / pixels:.0f} | {costs / pixels:.0f} | {vector.total() / total.total():.0%}"
-            )
+            cells = f"{total.total() / pixels:.0f} | {vector.total() / total.total():.0%}"
             print(f"| `{preset}` | `{simd}` | {cells} |", flush=True)
         for function, number in total.most_common(LISTED):
             name = subprocess.check_output(["aarch64-linux-gnu-c++filt", "-i", function], text=True).strip()
