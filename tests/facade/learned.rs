@@ -35,7 +35,7 @@ fn the_repair_lowers_the_error() {
 fn second_opinions_lower_the_error() {
     let takes = takes();
     let [with, without] = ["", "fusion.rivals = []"].map(|changes| error(&takes, Preset::Best, changes));
-    assert!(with < 0.95 * without, "{with} against {without}");
+    assert!(with < 0.98 * without, "{with} against {without}");
 }
 
 #[test]

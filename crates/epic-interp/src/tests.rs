@@ -87,10 +87,10 @@ fn scattered_wrong_matches_are_ignored() {
 }
 
 #[test]
-fn a_model_with_enough_support_is_kept_and_one_from_a_wrong_match_is_not() {
-    let wrong = |x: f32, y: f32| random_bits(4, x as u64, y as u64).is_multiple_of(8);
+fn sparing_models_with_enough_support_lets_no_wrong_matches_through() {
+    let wrong = |x: f32, y: f32| (x - 75.0).hypot(y - 50.0) < 9.0;
     let matches = grid(3, |x, y| if wrong(x, y) { Some([15.0, -12.0]) } else { affine(x, y) });
-    let [any, most, all] = [0.0, 0.75, 1.0].map(|enough| {
+    let flows = [0.75, 1.0].map(|enough| {
         let (params, mut flow) = (PiecewiseParams { enough, ..Default::default() }, FlowField::default());
         Piecewise::new(params)
             .unwrap()
@@ -98,8 +98,8 @@ fn a_model_with_enough_support_is_kept_and_one_from_a_wrong_match_is_not() {
             .unwrap();
         flow
     });
-    assert!(any.as_slice().iter().any(|[u, _]| *u > 10.0) && most != all);
-    assert_near(&[most, all], 0.3, affine);
+    assert!(flows[0] != flows[1]);
+    assert_near(&flows, 0.3, affine);
 }
 
 #[test]

@@ -1,4 +1,6 @@
-use pgmflow_core::support::{for_each_band, for_each_row, wide_luma};
+use pgmflow_core::support::{
+    RowFilter, for_each_band, for_each_row, luma_row, round_small, split_row, wide_luma,
+};
 use pgmflow_core::{Plane, Simd, View};
 
 /// Stored units in one grey level.
@@ -12,48 +14,69 @@ pub(crate) const MARGIN: usize = 2;
 pub(crate) struct Blurred {
     planes: [Plane<u16>; 3],
     channels: usize,
-    channel: Plane<u16>,
+    channel: Plane<u8>,
+    luma: Plane<u16>,
 }
 
 impl Blurred {
+    /// In floats. The paper's presets use this, and a folder that they half filled is finished by a later release, so
+    /// its bytes must stay.
     pub(crate) fn load(&mut self, image: View<'_, u8>, color: bool, taps: &[f32], simd: Simd) {
         let (width, height) = image.size();
         self.channels = if color { 3 } else { 1 };
         self.channel.reshape(width, height, 1);
-        let taps: Vec<u16> = taps.iter().map(|tap| (tap * 65536.0).round() as u16).collect();
-        let radius = taps.len() / 2;
         for (index, plane) in self.planes[..self.channels].iter_mut().enumerate() {
             for_each_row(
                 simd,
                 self.channel.as_mut_slice(),
                 width,
                 #[inline(always)]
-                |y, out| load_row(image.row(y), color.then_some(index), out),
+                |y, out| {
+                    if color { split_row(image.row(y), index, out) } else { luma_row(image.row(y), out) }
+                },
             );
-            let (channel, stride) = (self.channel.view(), width + 2 * MARGIN);
-            plane.reshape(stride, height + 2 * MARGIN, 1);
-            for_each_band(
+            let channel = self.channel.view();
+            fill_with_margins(
+                plane,
+                (width, height),
                 simd,
-                plane.as_mut_slice(),
-                stride,
                 #[inline(always)]
-                |top, rows| {
-                    let mut line = vec![0; width + 2 * radius];
-                    for (y, out) in (top..).zip(rows.chunks_exact_mut(stride)) {
-                        let y = y.saturating_sub(MARGIN).min(height - 1);
-                        let row = |k: usize| channel.row((y + k).saturating_sub(radius).min(height - 1));
-                        filter(&mut line[radius..][..width], &taps, row);
-                        let (left, right) = (line[radius], line[radius + width - 1]);
-                        line[..radius].fill(left);
-                        line[radius + width..].fill(right);
-                        filter(&mut out[MARGIN..][..width], &taps, |k| &line[k..]);
-                        let (left, right) = (out[MARGIN], out[MARGIN + width - 1]);
-                        out[..MARGIN].fill(left);
-                        out[MARGIN + width..].fill(right);
-                    }
+                |(filter, line): &mut (RowFilter, Vec<f32>), y, out| {
+                    line.resize(width, 0.0);
+                    filter.apply(channel, y, taps, taps, line);
+                    out.iter_mut().zip(line).for_each(|(out, value)| *out = round_small(*value * SCALE));
                 },
             );
         }
+    }
+
+    /// In whole numbers, which is quicker. The luma is not rounded to a grey level: that would double its noise.
+    pub(crate) fn load_luma(&mut self, image: View<'_, u8>, taps: &[f32], simd: Simd) {
+        let (width, height) = image.size();
+        self.channels = 1;
+        self.luma.reshape(width, height, 1);
+        for_each_row(
+            simd,
+            self.luma.as_mut_slice(),
+            width,
+            #[inline(always)]
+            |y, out| wide_luma_row(image.row(y), out),
+        );
+        let taps: Vec<u16> = taps.iter().map(|tap| (tap * 65536.0).round() as u16).collect();
+        let (luma, radius) = (self.luma.view(), taps.len() / 2);
+        fill_with_margins(
+            &mut self.planes[0],
+            (width, height),
+            simd,
+            #[inline(always)]
+            |line: &mut Vec<u16>, y, out| {
+                line.resize(width + 2 * radius, 0);
+                let row = |k: usize| luma.row((y + k).saturating_sub(radius).min(height - 1));
+                filter(&mut line[radius..][..width], &taps, row);
+                repeat_ends(line, radius);
+                filter(out, &taps, |k| &line[k..]);
+            },
+        );
     }
 
     /// The planes with their margins.
@@ -62,18 +85,44 @@ impl Blurred {
     }
 }
 
-/// One channel of an RGB row, or else the luma, which is not rounded to a grey level: that would double its noise.
+/// `write` makes a row of the frame, with scratch memory of its own.
+fn fill_with_margins<Scratch: Default>(
+    plane: &mut Plane<u16>,
+    (width, height): (usize, usize),
+    simd: Simd,
+    write: impl Fn(&mut Scratch, usize, &mut [u16]) + Sync,
+) {
+    let stride = width + 2 * MARGIN;
+    plane.reshape(stride, height + 2 * MARGIN, 1);
+    for_each_band(
+        simd,
+        plane.as_mut_slice(),
+        stride,
+        #[inline(always)]
+        |top, rows| {
+            let mut scratch = Scratch::default();
+            for (y, out) in (top..).zip(rows.chunks_exact_mut(stride)) {
+                write(&mut scratch, y.saturating_sub(MARGIN).min(height - 1), &mut out[MARGIN..][..width]);
+                repeat_ends(out, MARGIN);
+            }
+        },
+    );
+}
+
 #[inline(always)]
-fn load_row(row: &[u8], channel: Option<usize>, out: &mut [u16]) {
-    let pixels = row.as_chunks::<3>().0;
-    match channel {
-        _ if row.len() == out.len() => {
-            out.iter_mut().zip(row).for_each(|(out, &grey)| *out = u16::from(grey) << 8)
-        }
-        Some(channel) => {
-            out.iter_mut().zip(pixels).for_each(|(out, pixel)| *out = u16::from(pixel[channel]) << 8)
-        }
-        None => out.iter_mut().zip(pixels).for_each(|(out, &pixel)| *out = wide_luma(pixel)),
+fn repeat_ends(line: &mut [u16], margin: usize) {
+    let end = line.len() - margin;
+    let (left, right) = (line[margin], line[end - 1]);
+    line[..margin].fill(left);
+    line[end..].fill(right);
+}
+
+#[inline(always)]
+fn wide_luma_row(row: &[u8], out: &mut [u16]) {
+    if row.len() == out.len() {
+        out.iter_mut().zip(row).for_each(|(out, &grey)| *out = u16::from(grey) << 8);
+    } else {
+        out.iter_mut().zip(row.as_chunks().0).for_each(|(out, &pixel)| *out = wide_luma(pixel));
     }
 }
 
@@ -91,7 +140,7 @@ fn filter<'a>(out: &mut [u16], taps: &[u16], source: impl Fn(usize) -> &'a [u16]
 
 #[cfg(test)]
 mod tests {
-    use pgmflow_core::support::{RowFilter, gaussian_taps, random_bits};
+    use pgmflow_core::support::{gaussian_taps, random_bits};
 
     use super::*;
 
@@ -101,17 +150,14 @@ mod tests {
         let images =
             [Plane::from_fn(45, 19, noise), Plane::from_fn(1, 2, noise), Plane::from_fn(70, 3, |_, _| 255)];
         for (image, sigma) in images.iter().flat_map(|image| [0.0, 0.8, 10.0].map(|sigma| (image, sigma))) {
-            let (taps, mut blurred, mut exact) =
-                (gaussian_taps(sigma), Blurred::default(), vec![0.0; image.width()]);
-            blurred.load(image.view(), false, &taps, Simd::detect());
-            for y in 0..image.height() {
-                RowFilter::default().apply(image.view(), y, &taps, &taps, &mut exact);
-                for (&found, exact) in blurred.planes()[0].row(y + MARGIN)[MARGIN..].iter().zip(&exact) {
-                    assert!(
-                        (f32::from(found) / SCALE - exact).abs() < 0.1,
-                        "{found} for {exact} at sigma {sigma}"
-                    );
-                }
+            let (taps, [mut whole, mut floats]) = (gaussian_taps(sigma), <[Blurred; 2]>::default());
+            whole.load_luma(image.view(), &taps, Simd::detect());
+            floats.load(image.view(), false, &taps, Simd::detect());
+            for (found, exact) in whole.planes()[0].as_slice().iter().zip(floats.planes()[0].as_slice()) {
+                assert!(
+                    f32::from(found.abs_diff(*exact)) < 0.1 * SCALE,
+                    "{found} for {exact} at sigma {sigma}"
+                );
             }
         }
     }

@@ -13,10 +13,10 @@ pub(crate) const MAX_TAPS: usize = 128;
 pub struct VariationalParams {
     /// How often the second frame is warped and the energy linearised, 0 to 100.
     pub warps: usize,
-    /// So many of them, from the first, move each block of 2 x 2 pixels as one. That is quicker and reaches further.
-    pub block_warps: usize,
     /// Sweeps of successive over-relaxation for each warp, 1 to 100.
     pub sweeps: usize,
+    /// So many warps, from the first, move each block of 2 x 2 pixels as one. That is quicker and reaches further.
+    pub block_warps: usize,
     /// The over-relaxation factor, 0.1 to 1.99.
     pub omega: f32,
     /// Blur of both frames, 0 to 10 px.
@@ -59,9 +59,9 @@ pub struct VariationalParams {
 impl Default for VariationalParams {
     fn default() -> Self {
         Self {
-            block_warps: 0,
             warps: 5,
             sweeps: 30,
+            block_warps: 0,
             omega: 1.9,
             sigma: 1.0,
             alpha: 1.0,

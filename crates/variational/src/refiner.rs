@@ -60,12 +60,14 @@ impl Variational {
         if self.params.warps == 0 {
             return Ok(());
         }
-        let (color, taps) = (
-            self.params.color && first.channels() == 3 && second.channels() == 3,
-            gaussian_taps(self.params.sigma),
-        );
+        let (are_rgb, taps) =
+            (first.channels() == 3 && second.channels() == 3, gaussian_taps(self.params.sigma));
         for (blurred, frame) in self.frames.iter_mut().zip([first, second]) {
-            blurred.load(frame, color, &taps, self.simd);
+            if self.params.color {
+                blurred.load(frame, are_rgb, &taps, self.simd);
+            } else {
+                blurred.load_luma(frame, &taps, self.simd);
+            }
         }
         for_each_row(
             self.simd,

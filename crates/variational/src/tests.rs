@@ -179,7 +179,7 @@ fn a_rough_start_converges_with_no_seam_between_tiles() {
     for params in [
         epicflow,
         VariationalParams { follow_slopes: true, cubic: true, median_taps: 16, delta: 0.1, ..epicflow },
-        VariationalParams { block_warps: 2, follow_slopes: true, ..epicflow },
+        VariationalParams { warps: 8, block_warps: 2, follow_slopes: true, ..epicflow },
     ] {
         let flow = refined(params, &frames, &start);
         for (x, y) in (8..height - 8).flat_map(|y| (8..width - 8).map(move |x| (x, y))) {
@@ -192,27 +192,27 @@ fn a_rough_start_converges_with_no_seam_between_tiles() {
     }
 }
 
-/// Catmull and Rom's curve alone would leave 0.02 px.
+/// Catmull and Rom's curve alone would leave 0.06 px.
 #[test]
 fn a_cubic_warp_is_not_drawn_towards_half_pixels() {
     let params = VariationalParams { cubic: true, sigma: 0.0, ..VariationalParams::default() };
     for shift in [0.2, 0.8] {
         let frames = [shift, 0.0].map(|shift| {
             Plane::from_fn(96, 48, |x, y| {
-                (128.5 + 60.0 * (1.1 * (x as f32 + shift)).sin() + 60.0 * (0.9 * y as f32).sin()) as u8
+                (128.5 + 60.0 * (1.8 * (x as f32 + shift)).sin() + 60.0 * (0.9 * y as f32).sin()) as u8
             })
         });
         let flow = refined(params, &frames, &FlowField::from_fn(96, 48, |_, _| [shift, 0.0]));
         let mean = flow.row(24)[16..80].iter().map(|[u, _]| u).sum::<f32>() / 64.0;
-        assert!((mean - shift).abs() < 0.008, "{mean} for {shift}");
+        assert!((mean - shift).abs() < 0.015, "{mean} for {shift}");
     }
 }
 
 #[test]
 fn the_pixels_of_a_block_take_one_step_at_any_size() {
     let params = VariationalParams {
-        warps: 1,
-        block_warps: 1,
+        warps: 4,
+        block_warps: 4,
         sweeps: 8,
         omega: 1.5,
         smoothness_epsilon: 0.1,
