@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use pgmflow::{Config, FlowField, Preset};
+use pgmflow_core::support::{apart, random_bits};
 use pgmflow_learned::training::{Example, Lesson};
 use pgmflow_scenes::{Studio, Take};
 
@@ -110,7 +111,10 @@ impl School {
 
     fn judge_page(&self, take: &Take, config: &Config, number: u64) -> Result<Page> {
         let rounds = if number % 4 == 3 { Rounds::default() } else { self.rounds(Course::Mend, 1, &[3]) };
-        let forward = Draft::new(config, &rounds, [take.first(), take.second()])?;
+        let mut forward = Draft::new(config, &rounds, [take.first(), take.second()])?;
+        if number.is_multiple_of(5) {
+            spoil(&mut forward.flow, number);
+        }
         let backward = Draft::new(config, &rounds, [take.second(), take.first()])?.flow;
         let example = example(take, &forward, number);
         let (lesson, mut answers) = (example.for_judge(&backward), Vec::new());
@@ -147,6 +151,20 @@ impl School {
     fn rounds(&self, mender: Course, mends: usize, reaches: &[usize]) -> Rounds {
         let network = |course: Course| self.networks.get(course as usize).cloned().unwrap_or_default();
         Rounds { mends, reaches: reaches.to_vec(), networks: [network(mender), network(Course::Choose)] }
+    }
+}
+
+/// Gives some patches a wrong motion. A user's own stage may blunder in ways that our repair would never leave.
+fn spoil(flow: &mut FlowField, seed: u64) {
+    for patch in 0..8 {
+        let share = |index| (random_bits(seed, patch, index) % 1024) as f32 / 1024.0;
+        let (centre, radius) = ([share(0) * SIZE.0 as f32, share(1) * SIZE.1 as f32], 4.0 + 28.0 * share(2));
+        let change = [4, 5].map(|index| (share(index) - 0.5) * 4.0 * 16_f32.powf(share(3)));
+        for (index, vector) in flow.as_mut_slice().iter_mut().enumerate() {
+            if apart([index % SIZE.0, index / SIZE.0].map(|at| at as f32), centre) < radius {
+                *vector = [vector[0] + change[0], vector[1] + change[1]];
+            }
+        }
     }
 }
 
