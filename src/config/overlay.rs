@@ -34,15 +34,22 @@ pub(super) fn parse(text: &str) -> Result<Table, ConfigError> {
 pub(super) fn apply(settings: &Settings, changes: Table) -> Result<Settings, ConfigError> {
     let (mut table, mut leaves) = (to_table(settings), Vec::new());
     collect_leaves(&table, changes, &[], &mut leaves)?;
-    // Reading the settings back after each value tells which one is wrong.
-    leaves.into_iter().try_fold(settings.clone(), |_, (path, value)| {
-        let slot = path[1..].iter().fold(&mut table[&path[0]], |parent, key| &mut parent[key.as_str()]);
-        *slot = value;
-        table.clone().try_into().map_err(|error: toml::de::Error| ConfigError::Value {
-            key: path.join("."),
-            cause: error.message().replace('\n', "; "),
+    let mut changed = table.clone();
+    leaves.iter().for_each(|(path, value)| *slot(&mut changed, path) = value.clone());
+    changed.try_into().or_else(|_| {
+        // Reading the settings back after each value is slow, but tells which one is wrong.
+        leaves.into_iter().try_fold(settings.clone(), |_, (path, value)| {
+            *slot(&mut table, &path) = value;
+            table.clone().try_into().map_err(|error: toml::de::Error| ConfigError::Value {
+                key: path.join("."),
+                cause: error.message().replace('\n', "; "),
+            })
         })
     })
+}
+
+fn slot<'a>(table: &'a mut Table, path: &[String]) -> &'a mut Value {
+    path[1..].iter().fold(&mut table[&path[0]], |parent, key| &mut parent[key.as_str()])
 }
 
 fn collect_leaves(
