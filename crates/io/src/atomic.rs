@@ -90,12 +90,17 @@ impl AtomicFile {
 
     /// Gives the file its name, replacing any file of that name.
     pub fn commit(self) -> Result<()> {
+        self.commit_after(drop)
+    }
+
+    /// `close` gets the file once its bytes are stored.
+    pub(crate) fn commit_after(self, close: fn(File)) -> Result<()> {
         let Self { file, temporary, name, destination } = self;
         let Some(mut temporary) = temporary else { return Ok(()) };
         about(&name, |_| {
             // Network file systems report a full disk only here.
             system::flush_to_disk(&file)?;
-            drop(file);
+            close(file);
             system::rename(&temporary, &destination)?;
             temporary.disable_cleanup(true);
             Ok(())

@@ -14,6 +14,7 @@ use crate::{
     frame,
     guard::Guard,
     ledger::Ledger,
+    system::close_uncached,
 };
 
 /// A folder in which we choose the files' names. A file there is replaced or removed only if it is no
@@ -101,7 +102,7 @@ impl OutputFolder {
             self.check(name)?;
             // Listed first, so that a killed run leaves no file that it cannot account for.
             self.ledger().add(name, file.temporary_path())?;
-            file.commit().map(|()| value)
+            file.commit_after(close_uncached).map(|()| value)
         })
     }
 
