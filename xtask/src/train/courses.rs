@@ -137,7 +137,7 @@ impl School {
             let answer = || example.fused(&self.networks[Course::Referee as usize], rival);
             Ok(self.page(Course::Referee, example.for_referee(rival), answer))
         };
-        let other = if number / 2 % 2 == 0 { (Preset::Fast, "") } else { (Preset::Instant, "") };
+        let other = if (number / 2).is_multiple_of(2) { (Preset::Fast, "") } else { (Preset::Instant, "") };
         (0..).zip([(Preset::Balanced, HALVED), other]).map(page).collect()
     }
 
