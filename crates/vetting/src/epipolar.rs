@@ -2,6 +2,7 @@
 
 use pgmflow_core::Match;
 use pgmflow_core::support::random_bits;
+use rayon::prelude::*;
 
 use crate::linear::solve;
 
@@ -44,14 +45,17 @@ impl Epipolar {
         let centre = [width, height].map(|side| side as f64 / 2.0);
         let frame = Self { matrix: [0.0; 9], centre, unit: centre[0].max(centre[1]) };
         let support = |fit: &Self, found: &Match| 1.0 / (1.0 + 4.0 * fit.squared_miss(found));
-        let hypotheses = (0..HYPOTHESES).map(|index| {
+        let hypotheses = (0..HYPOTHESES).into_par_iter().map(|index| {
             let picks = (0..8)
                 .map(|place| (&sample[(random_bits(1, place, index) % sample.len() as u64) as usize], 1.0));
             let fit = frame.fitted(picks);
             (sample.iter().map(|found| support(&fit, found)).sum::<f32>(), fit)
         });
-        let (_, best) =
-            hypotheses.filter(|(score, _)| score.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (_, best) = hypotheses
+            .collect::<Vec<_>>()
+            .into_iter()
+            .filter(|(score, _)| score.is_finite())
+            .max_by(|a, b| a.0.total_cmp(&b.0))?;
         let fit =
             (0..4).fold(best, |fit, _| fit.fitted(sample.iter().map(|found| (found, support(&fit, found)))));
         let inliers = sample.iter().filter(|found| fit.squared_miss(found) < 1.0).count();

@@ -80,7 +80,7 @@ impl Evidence {
                 (cell.matched.flow, cell.weight) = (found.flow(), found.weight());
             }
         }
-        self.cells.par_chunks_mut(BAND * columns).enumerate().for_each(|(band, cells)| {
+        self.cells.par_chunks_mut(BAND * columns).enumerate().with_max_len(1).for_each(|(band, cells)| {
             dispatch!(level(simd), simd => scan(simd, pair, camera, coarse, band * BAND, cells));
         });
         self.measure_noise();

@@ -32,7 +32,7 @@ impl Coarse {
         for pair in (1..levels.count()).rev().map(|index| levels.get(index)) {
             let ((columns, rows), mut next) = (grid(pair), std::mem::take(&mut self.next));
             next.resize(columns * rows, [0.0; 2]);
-            next.par_chunks_mut(BAND * columns).enumerate().for_each(|(band, flows)| {
+            next.par_chunks_mut(BAND * columns).enumerate().with_max_len(1).for_each(|(band, flows)| {
                 dispatch!(level(simd), simd => self.scan(simd, pair, camera, band * BAND, flows));
             });
             (self.next, self.grid) = (std::mem::replace(&mut self.flows, next), Some((columns, rows)));

@@ -35,7 +35,7 @@ impl Graph {
         self.crossings.resize_with(height.div_ceil(BAND), Vec::new);
         // A band meets about five pairs for each of its own cells; the rest is room for a later frame.
         let room = 16 * cells.div_ceil(self.crossings.len());
-        self.crossings.par_iter_mut().enumerate().for_each(|(band, crossings)| {
+        self.crossings.par_iter_mut().enumerate().with_max_len(1).for_each(|(band, crossings)| {
             crossings.clear();
             crossings.reserve(room);
             vectorized(

@@ -102,7 +102,7 @@ impl Voronoi {
         let (costs, before) = (&self.half_costs, self.changed.clone());
         let bands =
             self.nearest.as_mut_slice().par_chunks_mut(BAND * width).zip(self.changed.par_chunks_mut(BAND));
-        bands.zip(self.borders.par_chunks(2 * width)).enumerate().for_each(
+        bands.zip(self.borders.par_chunks(2 * width)).enumerate().with_max_len(1).for_each(
             |(band, ((rows, changed), borders))| {
                 let (top, count) = (band * BAND, changed.len());
                 changed.fill(false);

@@ -47,7 +47,7 @@ impl Consensus {
         );
         self.previous.resize(self.models.len(), Model::default());
         for round in 0..params.rounds {
-            self.previous.par_chunks_mut(BATCH).enumerate().for_each(|(batch, models)| {
+            self.previous.par_chunks_mut(BATCH).enumerate().with_max_len(1).for_each(|(batch, models)| {
                 let cells = (batch * BATCH..).zip(models);
                 let leaders = cells.filter(|(cell, _)| support.leaders[*cell] as usize == *cell);
                 dispatch!(level(simd), simd => for (cell, model) in leaders {

@@ -78,18 +78,35 @@ impl Piecewise {
     ) -> Result<(), LayoutError> {
         check_single_channel(edges)?;
         self.cut_into_superpixels(edges);
-        self.interpolate_again(matches, flow);
+        let Self { params, simd, voronoi, graph, seeds, flats, votes, .. } = self;
+        let flat_cost =
+            if params.flat_threshold > 0.0 { params.base_cost + params.flat_threshold } else { 0.0 };
+        // Both are partly serial.
+        rayon::join(
+            || {
+                graph.build(voronoi, seeds.len(), *simd);
+                flats.find(graph, seeds, if params.half_size { 2.0 * flat_cost } else { flat_cost });
+            },
+            || votes.count(voronoi, seeds.len(), matches, params.min_weight),
+        );
+        self.follow_votes(matches, flow);
         Ok(())
     }
 
     /// [`interpolate`](Self::interpolate) with other matches and the edges of its last call, whose
     /// superpixels are kept. Before any such call, `flow` becomes one pixel of zero flow.
     pub fn interpolate_again(&mut self, matches: &[Match], flow: &mut FlowField) {
+        if !self.seeds.is_empty() {
+            self.votes.count(&self.voronoi, self.seeds.len(), matches, self.params.min_weight);
+        }
+        self.follow_votes(matches, flow);
+    }
+
+    fn follow_votes(&mut self, matches: &[Match], flow: &mut FlowField) {
         let (params, (width, height)) = (&self.params, self.voronoi.frame_size());
         if self.seeds.is_empty() || !matches.iter().any(|found| found.is_inside(width, height)) {
             return clear(flow, (width, height));
         }
-        self.votes.count(&self.voronoi, self.seeds.len(), matches, params.min_weight);
         let columns = lattice(params, &self.voronoi).columns();
         self.support.gather(params, &self.graph, &self.flats, self.votes.as_slice(), columns, self.simd);
         let models = self.consensus.find(params, &self.graph, &self.support, self.simd);
@@ -97,7 +114,7 @@ impl Piecewise {
     }
 
     fn cut_into_superpixels(&mut self, edges: View<'_, f32>) {
-        let PiecewiseParams { base_cost, flat_threshold, half_size, .. } = self.params;
+        let PiecewiseParams { base_cost, half_size, .. } = self.params;
         if half_size {
             self.voronoi.set_block_costs(edges, base_cost, self.simd);
         } else {
@@ -107,9 +124,6 @@ impl Piecewise {
         self.seeds.extend(seeds(lattice(&self.params, &self.voronoi), self.voronoi.costs()));
         // Seeds lie close together, so one scan down and one up is enough.
         self.voronoi.grow(self.seeds.iter().copied(), 1, self.simd);
-        self.graph.build(&self.voronoi, self.seeds.len(), self.simd);
-        let flat_cost = if flat_threshold > 0.0 { base_cost + flat_threshold } else { 0.0 };
-        self.flats.find(&self.graph, &self.seeds, if half_size { 2.0 * flat_cost } else { flat_cost });
     }
 }
 
