@@ -88,7 +88,10 @@ impl Polisher {
         sheets.layout.shape(&mut self.marks);
         let vectors = flow.as_mut_slice();
         let place = |[x, y]: [i32; 2]| y as usize * width + x as usize;
+        let most = width * height / MAX_SHARE;
         self.nodes.clear();
+        // So that a busier pair allocates nothing.
+        self.nodes.reserve(most + SIDES.len());
         adopted.clone().for_each(|pixel| self.marks.as_mut_slice()[sheets.layout.index(pixel)] = ADOPTED);
         for pixel in seeds {
             let origin = sheets.layout.index(pixel);
@@ -102,7 +105,7 @@ impl Polisher {
                 });
             }
         }
-        self.grow(sheets, vectors, (width * height) / MAX_SHARE);
+        self.grow(sheets, vectors, most);
         adopted.for_each(|pixel| self.marks.as_mut_slice()[sheets.layout.index(pixel)] &= NODE);
         self.groups.find(self.nodes.iter().map(|node| node.pixel), (width, height));
         self.nodes.iter_mut().for_each(|node| node.group = self.groups.of(node.pixel));
