@@ -1,6 +1,6 @@
 //! Planes with a margin, from which a tile can be read anywhere without a check for each pixel.
 
-use pgmflow_core::support::{LANES, for_each_row};
+use pgmflow_core::support::{LANES, for_each_row, repeat_ends};
 use pgmflow_core::{Plane, Simd};
 
 /// The side of a tile. Tiles overlap by half.
@@ -25,9 +25,7 @@ impl<T: Copy + Default + Send> Padded<T> {
             #[inline(always)]
             |y, row| {
                 fill(y.saturating_sub(MARGIN).min(height - 1), &mut row[MARGIN..][..width]);
-                let (left, right) = (row[MARGIN], row[MARGIN + width - 1]);
-                row[..MARGIN].fill(left);
-                row[MARGIN + width..].fill(right);
+                repeat_ends(row, MARGIN);
             },
         );
         Self(plane)

@@ -1,6 +1,6 @@
 //! Padded planes of bytes, and arithmetic on runs of them that the compiler turns into vectors.
 
-use pgmflow_core::support::{for_each_row, split_row};
+use pgmflow_core::support::{for_each_row, repeat_ends, split_row};
 use pgmflow_core::{Plane, Simd, View};
 
 /// Pixels around the frame, so that a window at its rim needs no clipping.
@@ -50,9 +50,7 @@ pub(crate) fn split(image: View<'_, u8>, layout: Layout, simd: Simd, planes: &mu
                     1 => out[PAD..][..width].copy_from_slice(row),
                     _ => split_row(row, channel, &mut out[PAD..][..width]),
                 }
-                let (left, right) = (out[PAD], out[PAD + width - 1]);
-                out[..PAD].fill(left);
-                out[PAD + width..].fill(right);
+                repeat_ends(out, PAD);
             },
         );
     }

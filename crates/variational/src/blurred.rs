@@ -1,5 +1,5 @@
 use pgmflow_core::support::{
-    RowFilter, for_each_band, for_each_row, luma_row, round_small, split_row, wide_luma,
+    RowFilter, for_each_band, for_each_row, luma_row, repeat_ends, round_small, split_row, wide_luma,
 };
 use pgmflow_core::{Plane, Simd, View};
 
@@ -107,14 +107,6 @@ fn fill_with_margins<Scratch: Default>(
             }
         },
     );
-}
-
-#[inline(always)]
-fn repeat_ends(line: &mut [u16], margin: usize) {
-    let end = line.len() - margin;
-    let (left, right) = (line[margin], line[end - 1]);
-    line[..margin].fill(left);
-    line[end..].fill(right);
 }
 
 #[inline(always)]

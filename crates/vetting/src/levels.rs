@@ -1,6 +1,6 @@
 //! The luma of a frame at its own or half size, and below.
 
-use pgmflow_core::support::{for_each_band, luma_row};
+use pgmflow_core::support::{for_each_band, luma_row, repeat_ends};
 use pgmflow_core::{Plane, Simd, View};
 
 /// A frame is not halved from a shorter side than this, which leaves room for two patches.
@@ -43,8 +43,7 @@ impl Level {
                 for (y, out) in (top..).zip(band.chunks_exact_mut(width + 2 * BORDER)) {
                     luma_row(frame.row(y.saturating_sub(BORDER).min(height - 1)), &mut bytes);
                     out[BORDER..].iter_mut().zip(&bytes).for_each(|(out, &byte)| *out = f32::from(byte));
-                    out[..BORDER].fill(bytes[0].into());
-                    out[BORDER + width..].fill(bytes[width - 1].into());
+                    repeat_ends(out, BORDER);
                 }
             },
         );
@@ -87,9 +86,7 @@ impl Level {
                     for ((out, [a, b]), [c, d]) in out[BORDER..].iter_mut().zip(pairs).zip(&pairs[1..]) {
                         *out = (a + d + 3.0 * (b + c)) * (1.0 / 64.0);
                     }
-                    let (left, right) = (out[BORDER], out[BORDER + columns - 1]);
-                    out[..BORDER].fill(left);
-                    out[BORDER + columns..].fill(right);
+                    repeat_ends(out, BORDER);
                 }
             },
         );

@@ -47,6 +47,15 @@ pub fn gaussian_taps(sigma: f32) -> Vec<f32> {
     (-radius..=radius).map(|k| (bell(k) / total) as f32).collect()
 }
 
+/// Fills the `margin` at each end of a line with the nearest value between them.
+#[inline(always)]
+pub fn repeat_ends<T: Copy>(line: &mut [T], margin: usize) {
+    let end = line.len() - margin;
+    let (left, right) = (line[margin], line[end - 1]);
+    line[..margin].fill(left);
+    line[end..].fill(right);
+}
+
 /// Applies a separable filter to one row at a time, repeating the border pixels.
 #[derive(Debug, Default)]
 pub struct RowFilter {

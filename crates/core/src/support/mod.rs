@@ -21,7 +21,7 @@ pub use checks::{
     check_grey_or_rgb, check_range, check_rule, check_same_channels, check_same_size, check_single_channel,
 };
 pub use color::{lab_row, luma_row, split_row, wide_luma};
-pub use filter::{RowFilter, gaussian_taps, weighted_sum};
+pub use filter::{RowFilter, gaussian_taps, repeat_ends, weighted_sum};
 pub use lanes::{F32s, LANES, exp_negative, level, load, phase_lag, ramp, store, vectorized, whole_lanes};
 pub use octave::{double_flow, halve};
 pub use parallel::{BAND_ROWS, Pool, for_each_band, for_each_row, par_retain_map};
