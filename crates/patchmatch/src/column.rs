@@ -3,17 +3,14 @@
 //! Each move first finds the nodes that have something new to try, then takes all their costs, then
 //! compares. No branch waits for a cost, and nodes that try one offset share their patch rows.
 
-use fearless_simd::{Simd, i32x16, prelude::*, u32x16};
+use fearless_simd::{Simd, i32x16, mask32x16, prelude::*, u32x16};
 use pgmflow_core::OffsetField;
 use pgmflow_core::support::LANES;
 
 use crate::cost::{CROSS, OUTSIDE, PatchCost};
-use crate::row_set::{BAND, rows_in};
+use crate::row_set::{BAND, Points, rows_in};
 
-/// dx and dy for each row.
-pub(crate) type Offsets = [[i32; BAND]; 2];
-
-pub(crate) const UNSET: Offsets = [[OffsetField::UNSET[0] as i32; BAND]; 2];
+pub(crate) const UNSET: Points = [[OffsetField::UNSET[0] as i32; BAND]; 2];
 
 const CENTRE_BIT: u32 = 1 << 12;
 const CROSS_BITS: u32 = 1 << 7 | 1 << 11 | 1 << 13 | 1 << 17;
@@ -21,16 +18,25 @@ const CROSS_BITS: u32 = 1 << 7 | 1 << 11 | 1 << 13 | 1 << 17;
 /// Where the nodes of a column lie.
 pub(crate) struct Place<'a> {
     pub(crate) cost: &'a PatchCost<'a>,
-    pub(crate) x: usize,
-    pub(crate) ys: [i32; BAND],
+    pub(crate) pixels: Points,
     /// Whether the nodes are adjacent pixels and their patches use every row.
     pub(crate) dense: bool,
+}
+
+impl Place<'_> {
+    /// Whether these offsets keep the rows from `at` on in the frame.
+    #[inline(always)]
+    fn contains<S: Simd>(&self, at: usize, dx: i32x16<S>, dy: i32x16<S>) -> mask32x16<S> {
+        let ((width, height), [xs, ys]) = (self.cost.size(), &self.pixels);
+        (dx + half(dx.simd, xs, at)).cast_unsigned().simd_lt(width as u32)
+            & (dy + half(dx.simd, ys, at)).cast_unsigned().simd_lt(height as u32)
+    }
 }
 
 #[derive(Clone, Debug)]
 #[repr(align(64))]
 pub(crate) struct Column {
-    pub(crate) offsets: Offsets,
+    pub(crate) offsets: Points,
     costs: [u32; BAND],
     /// One bit for each of the 5 x 5 offsets around the best that is not better.
     tried: [u32; BAND],
@@ -51,10 +57,9 @@ impl Column {
         &mut self,
         simd: S,
         place: &Place<'_>,
-        candidates: &Offsets,
+        candidates: &Points,
         rows: u32,
     ) -> u32 {
-        let (width, height) = place.cost.size();
         let (zero, one) = (u32x16::splat(simd, 0), u32x16::splat(simd, 1));
         // The bit of the candidate as seen from the best, and that of the best as seen from the candidate.
         let (mut wanted, mut bits) = (0, [[zero; 2]; 2]);
@@ -65,8 +70,7 @@ impl Column {
             let (near, index) = (column.max(row).simd_lt(5), ((row << 2) + row + column).min(24));
             *bits =
                 [near.select(one << index, zero), near.select(u32x16::splat(simd, 1 << 24) >> index, zero)];
-            let inside = (dx + place.x as i32).cast_unsigned().simd_lt(width as u32)
-                & (dy + half(simd, &place.ys, at)).cast_unsigned().simd_lt(height as u32);
+            let inside = place.contains(at, dx, dy);
             let is_new = (u32x16::from_slice(simd, &self.tried[at..at + LANES]) & bits[0]).simd_eq(0);
             wanted |= ((inside & is_new).to_bitmask() as u32) << at;
         }
@@ -104,21 +108,48 @@ impl Column {
                 .to_bitmask() as u32)
                 << at;
         }
+        if moving == 0 {
+            return;
+        }
+        let mut around = [[OUTSIDE; 4]; BAND];
         for _ in 0..steps {
-            for row in rows_in(std::mem::take(&mut moving)) {
-                let costs = place.cost.patch((place.x, place.ys[row] as usize)).cross(self.offset(row));
-                let least =
-                    (0..4).map(|side| u64::from(costs[side]) << 2 | side as u64).fold(u64::MAX, u64::min);
-                let (cost, step) = ((least >> 2) as u32, CROSS[least as usize % 4]);
-                let better = cost < self.costs[row];
-                self.costs[row] = cost.min(self.costs[row]);
-                self.tried[row] =
-                    std::hint::select_unpredictable(better, CENTRE_BIT, self.tried[row] | CROSS_BITS);
-                self.offsets[0][row] += i32::from(step[0]) * i32::from(better);
-                self.offsets[1][row] += i32::from(step[1]) * i32::from(better);
-                moving |= u32::from(better) << row;
+            place.cost.around(&place.pixels, &self.offsets, moving, CROSS, &mut around);
+            moving =
+                self.step(simd, place, &around, moving, 0) | self.step(simd, place, &around, moving, LANES);
+            if moving == 0 {
+                break;
             }
         }
+    }
+
+    /// Moves those of the `moving` rows from `at` on that have a cheaper offset `around` them, and returns them.
+    #[inline(always)]
+    fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        place: &Place<'_>,
+        around: &[[u32; 4]; BAND],
+        moving: u32,
+        at: usize,
+    ) -> u32 {
+        let is_moving = mask32x16::from_bitmask(simd, (moving >> at).into());
+        let (dx, dy) = (half(simd, &self.offsets[0], at), half(simd, &self.offsets[1], at));
+        let old = u32x16::from_slice(simd, &self.costs[at..at + LANES]);
+        let (mut least, mut best) = (old, [dx, dy]);
+        for (cost, [across, down]) in by_side(simd, around, at).into_iter().zip(CROSS) {
+            let better = is_moving & place.contains(at, dx + across, dy + down) & cost.simd_lt(least);
+            least = better.select(cost, least);
+            best = [better.select(dx + across, best[0]), better.select(dy + down, best[1])];
+        }
+        let (moved, tried) = (least.simd_lt(old), u32x16::from_slice(simd, &self.tried[at..at + LANES]));
+        moved
+            .select(u32x16::splat(simd, CENTRE_BIT), is_moving.select(tried | CROSS_BITS, tried))
+            .store_slice(&mut self.tried[at..at + LANES]);
+        least.store_slice(&mut self.costs[at..at + LANES]);
+        for (offsets, best) in self.offsets.iter_mut().zip(best) {
+            best.store_slice(&mut offsets[at..at + LANES]);
+        }
+        (moved.to_bitmask() as u32) << at
     }
 
     #[inline(always)]
@@ -129,24 +160,30 @@ impl Column {
 
 /// The costs of the `wanted` rows, whose candidates all stay in the frame.
 #[inline(always)]
-fn costs<S: Simd>(simd: S, place: &Place<'_>, [dxs, dys]: &Offsets, mut wanted: u32) -> [u32; BAND] {
-    let mut costs = [OUTSIDE; BAND];
+fn costs<S: Simd>(simd: S, place: &Place<'_>, candidates: &Points, mut wanted: u32) -> [u32; BAND] {
+    let ([xs, ys], [dxs, dys], mut costs) = (&place.pixels, candidates, [OUTSIDE; BAND]);
+    if !place.dense {
+        place.cost.at(&place.pixels, candidates, wanted, &mut costs);
+        return costs;
+    }
     while let Some(row) = rows_in(wanted).next() {
-        let (patch, offset) =
-            (place.cost.patch((place.x, place.ys[row] as usize)), [dxs[row] as i16, dys[row] as i16]);
-        let mut alike = 1 << row;
-        if place.dense {
-            for at in [0, LANES] {
-                alike |= wanted
-                    & ((half(simd, dxs, at).simd_eq(dxs[row]) & half(simd, dys, at).simd_eq(dys[row]))
-                        .to_bitmask() as u32)
-                        << at;
-            }
-            patch.costs_below(offset, alike >> row, &mut costs[row..]);
-        } else {
-            costs[row] = patch.cost(offset);
+        let mut alike = 0;
+        for at in [0, LANES] {
+            let same = half(simd, dxs, at).simd_eq(dxs[row]) & half(simd, dys, at).simd_eq(dys[row]);
+            alike |= wanted & (same.to_bitmask() as u32) << at;
         }
+        place.cost.below([xs[row], ys[row]], [dxs[row], dys[row]], alike >> row, &mut costs[row..]);
         wanted &= !alike;
     }
     costs
+}
+
+/// The first, second, third and fourth cost of the rows from `at` on.
+#[inline(always)]
+pub(crate) fn by_side<S: Simd>(simd: S, costs: &[[u32; 4]; BAND], at: usize) -> [u32x16<S>; 4] {
+    let parts = costs[at..at + LANES].as_flattened().as_chunks::<LANES>().0;
+    let (a, b) = u32x16::from_slice(simd, &parts[0]).deinterleave(u32x16::from_slice(simd, &parts[1]));
+    let (c, d) = u32x16::from_slice(simd, &parts[2]).deinterleave(u32x16::from_slice(simd, &parts[3]));
+    let ((first, third), (second, fourth)) = (a.deinterleave(c), b.deinterleave(d));
+    [first, second, third, fourth]
 }

@@ -1,12 +1,13 @@
-use pgmflow_core::support::{LANES, check_same_size, nearest_pixel, vectorized};
+use fearless_simd::dispatch;
+use pgmflow_core::support::{check_same_size, level};
 use pgmflow_core::{Lattice, LayoutError, Match, OffsetField, ParameterError, Plane, Simd};
 use rayon::prelude::*;
 
 use crate::cost::PatchCost;
 use crate::kd_tree::KdTree;
-use crate::minimum::Surroundings;
+use crate::row_set::BAND;
 use crate::sweep::Sweeps;
-use crate::{Features, SearchParams, hadamard};
+use crate::{Features, SearchParams, hadamard, minimum};
 
 /// Finds and improves an [`OffsetField`] from one feature image to another, reusing its scratch memory.
 #[derive(Debug)]
@@ -62,22 +63,28 @@ impl PatchMatch {
         hadamard::describe(first, nodes, self.params.radius, self.simd, &mut self.keys);
         let (tree, keys, stored_columns) = (&self.tree, &self.keys, stored.columns() as u32);
         field.as_mut_slice().par_chunks_mut(nodes.columns()).enumerate().for_each(|(row, offsets)| {
+            let (mut candidates, mut costs) = ([[0; BAND]; 2], [0; BAND]);
             for (column, (offset, key)) in
                 offsets.iter_mut().zip(keys.row(row).chunks_exact(keys.channels())).enumerate()
             {
                 let (x, y) = nodes.pixel(column, row);
-                let patch = cost.patch((x, y));
-                let mut best = (patch.cost([0, 0]), [0, 0]);
+                let (x, y, [dx, dy]) = (x as i32, y as i32, offset.map(i32::from));
                 let in_leaf = tree.leaf(key).map(|point| {
                     let (to_x, to_y) =
                         stored.pixel((point % stored_columns) as usize, (point / stored_columns) as usize);
-                    [to_x.wrapping_sub(x) as i16, to_y.wrapping_sub(y) as i16]
+                    [to_x as i32 - x, to_y as i32 - y]
                 });
-                for candidate in std::iter::once(*offset).chain(in_leaf) {
-                    let cost = patch.cost(candidate);
-                    best = std::hint::select_unpredictable(cost < best.0, (cost, candidate), best);
+                // The first candidate stays no motion.
+                let mut count = 1;
+                for candidate in cost.contains(x + dx, y + dy).then_some([dx, dy]).into_iter().chain(in_leaf)
+                {
+                    [candidates[0][count], candidates[1][count]] = candidate;
+                    count += 1;
                 }
-                *offset = best.1;
+                cost.at(&[[x; BAND], [y; BAND]], &candidates, (1 << count) - 1, &mut costs);
+                let ranks = (0..count).map(|index| u64::from(costs[index]) << 8 | index as u64);
+                let best = ranks.fold(u64::MAX, u64::min) as usize % BAND;
+                *offset = [candidates[0][best] as i16, candidates[1][best] as i16];
             }
         });
         Ok(())
@@ -107,34 +114,8 @@ impl PatchMatch {
         matches: &mut [Match],
     ) -> Result<(), LayoutError> {
         let cost = PatchCost::new(first, second, &self.params, self.simd)?;
-        let is_inside = |found: &Match| found.is_inside(first.width, first.height);
-        matches.par_chunks_mut(LANES).with_min_len(32).for_each(|matches| {
-            vectorized(
-                self.simd,
-                #[inline(always)]
-                || {
-                    let mut surroundings = Surroundings::default();
-                    for (lane, found) in matches.iter_mut().enumerate().filter(|(_, found)| is_inside(found))
-                    {
-                        let (from, to) = (
-                            nearest_pixel(found.first(), first.size()),
-                            nearest_pixel(found.second(), first.size()),
-                        );
-                        let (patch, from, to) =
-                            (cost.patch(from), [from.0 as i16, from.1 as i16], [to.0 as i16, to.1 as i16]);
-                        surroundings.measure(lane, &patch, [to[0] - from[0], to[1] - from[1]]);
-                        *found =
-                            Match::new(from.map(f32::from), to.map(f32::from)).with_weight(found.weight());
-                    }
-                    let [across, down, weights] = surroundings.examine(&self.params, cost.values());
-                    for (lane, found) in matches.iter_mut().enumerate().filter(|(_, found)| is_inside(found))
-                    {
-                        let [x, y] = found.second();
-                        *found = Match::new(found.first(), [x + across[lane], y + down[lane]])
-                            .with_weight(weights[lane] * found.weight());
-                    }
-                },
-            );
+        matches.par_chunks_mut(BAND).with_min_len(16).for_each(|matches| {
+            dispatch!(level(self.simd), simd => minimum::settle(simd, &cost, &self.params, matches));
         });
         Ok(())
     }

@@ -1,8 +1,12 @@
 //! The shape of the cost around a match: where its minimum lies, and how well it is defined.
 
-use pgmflow_core::support::LANES;
+use fearless_simd::{Simd, prelude::*};
+use pgmflow_core::Match;
+use pgmflow_core::support::{F32s, LANES, nearest_pixel};
 
-use crate::cost::{OUTSIDE, Patch};
+use crate::column::by_side;
+use crate::cost::{CORNERS, CROSS, PatchCost};
+use crate::row_set::{BAND, rows_in};
 use crate::{Metric, SearchParams};
 
 /// The share of the steepest direction that counts, so that a line is worth a little.
@@ -12,26 +16,53 @@ const LINE_SHARE: f32 = 0.05;
 /// cost itself, plus [`SearchParams::noise`] for each value of the patch.
 const COST_SHARE: f32 = 0.1;
 
-/// The costs at the 3 x 3 offsets around each of a few matches, row by row. All zero where there is no telling.
-#[derive(Default)]
-pub(crate) struct Surroundings([[f32; LANES]; 9]);
-
-impl Surroundings {
-    #[inline(always)]
-    pub(crate) fn measure(&mut self, lane: usize, patch: &Patch<'_>, [dx, dy]: [i16; 2]) {
-        let [left, right, up, down] = patch.cross([dx, dy]);
+/// Moves and weighs up to [`BAND`] matches, but for those outside the frame.
+#[inline(always)]
+pub(crate) fn settle<S: Simd>(simd: S, cost: &PatchCost<'_>, params: &SearchParams, matches: &mut [Match]) {
+    let ((width, height), [mut from, mut offsets]) = (cost.size(), [[[0; BAND]; 2]; 2]);
+    let (mut inside, mut measured) = (0, 0);
+    for (row, found) in matches.iter().enumerate().take(BAND) {
+        let (start, end) =
+            (nearest_pixel(found.first(), cost.size()), nearest_pixel(found.second(), cost.size()));
+        let ([x, y], [to_x, to_y]) = ([start.0 as i32, start.1 as i32], [end.0 as i32, end.1 as i32]);
+        [from[0][row], from[1][row], offsets[0][row], offsets[1][row]] = [x, y, to_x - x, to_y - y];
+        inside |= u32::from(found.is_inside(width, height)) << row;
         // At the rim of the frame, the true minimum may lie beyond it.
-        if ![left, right, up, down].contains(&OUTSIDE) {
-            let ([up_left, up_right, _, centre], [down_left, down_right, ..]) =
-                (patch.cross([dx, dy - 1]), patch.cross([dx, dy + 1]));
-            let costs = [up_left, up, up_right, left, centre, right, down_left, down, down_right];
-            self.0.iter_mut().zip(costs).for_each(|(lanes, cost)| lanes[lane] = cost as f32);
+        measured |= u32::from(cost.contains(to_x - 1, to_y - 1) & cost.contains(to_x + 1, to_y + 1)) << row;
+    }
+    let (mut centres, [mut sides, mut corners]) = ([0; BAND], [[[0; 4]; BAND]; 2]);
+    cost.around(&from, &offsets, inside & measured, CROSS, &mut sides);
+    cost.around(&from, &offsets, inside & measured, CORNERS, &mut corners);
+    cost.at(&from, &offsets, inside & measured, &mut centres);
+    for at in [0, LANES] {
+        let [left, right, up, down] = by_side(simd, &sides, at);
+        let [up_left, up_right, down_left, down_right] = by_side(simd, &corners, at);
+        let centre = SimdBase::from_slice(simd, &centres[at..at + LANES]);
+        let mut surroundings = Surroundings::default();
+        let costs = [up_left, up, up_right, left, centre, right, down_left, down, down_right];
+        for (lanes, cost) in surroundings.0.iter_mut().zip(costs) {
+            *lanes = *cost.to_float::<F32s<S>>();
+        }
+        let [across, down, weights] = surroundings.examine(params, cost.values());
+        for lane in rows_in(inside >> at & 0xFFFF) {
+            let (row, lane) = (at + lane % LANES, lane % LANES);
+            let [x, y] = [from[0][row], from[1][row]];
+            let end =
+                [(x + offsets[0][row]) as f32 + across[lane], (y + offsets[1][row]) as f32 + down[lane]];
+            matches[row] =
+                Match::new([x as f32, y as f32], end).with_weight(weights[lane] * matches[row].weight());
         }
     }
+}
 
+/// The costs at the 3 x 3 offsets around each of a few matches, row by row. All zero where there is no telling.
+#[derive(Default)]
+struct Surroundings([[f32; LANES]; 9]);
+
+impl Surroundings {
     /// The fractions of a pixel to add in x and y, and the weights. A patch has `values` values.
     #[inline(always)]
-    pub(crate) fn examine(&self, params: &SearchParams, values: usize) -> [[f32; LANES]; 3] {
+    fn examine(&self, params: &SearchParams, values: usize) -> [[f32; LANES]; 3] {
         let (is_squared, values) = (params.metric == Metric::Squared, values as f32);
         let mut found = [[0.0; LANES]; 3];
         for lane in 0..LANES {

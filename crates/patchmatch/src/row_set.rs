@@ -3,6 +3,9 @@
 /// Rows of nodes in a band. A set of them is a `u32`.
 pub(crate) const BAND: usize = 32;
 
+/// An x and a y for each row.
+pub(crate) type Points = [[i32; BAND]; 2];
+
 /// The rows in a set, from the top.
 #[inline(always)]
 pub(crate) fn rows_in(mut set: u32) -> impl Iterator<Item = usize> {

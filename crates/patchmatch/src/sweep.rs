@@ -6,9 +6,9 @@ use pgmflow_core::{Lattice, OffsetField};
 use rayon::prelude::*;
 
 use crate::SearchParams;
-use crate::column::{Column, Offsets, Place, UNSET, half};
+use crate::column::{Column, Place, UNSET, half};
 use crate::cost::PatchCost;
-use crate::row_set::BAND;
+use crate::row_set::{BAND, Points};
 
 /// Whether each of four consecutive scans runs towards larger x and larger y.
 const DIRECTIONS: [(bool, bool); 4] = [(true, true), (false, false), (false, true), (true, false)];
@@ -87,7 +87,11 @@ struct Scan<'a> {
 impl Scan<'_> {
     fn place(&self, band: usize) -> Place<'_> {
         let ys = std::array::from_fn(|row| self.lattice.pixel(0, band * BAND + row).1 as i32);
-        Place { cost: self.cost, x: 0, ys, dense: self.lattice.step() == 1 && self.params.row_step == 1 }
+        Place {
+            cost: self.cost,
+            pixels: [[0; BAND], ys],
+            dense: self.lattice.step() == 1 && self.params.row_step == 1,
+        }
     }
 
     /// The rows of a band that exist and lie on a grid of this spacing.
@@ -104,7 +108,7 @@ impl Scan<'_> {
             for (row, start) in starts[index..].iter().step_by(width).enumerate() {
                 [offsets[0][row], offsets[1][row]] = start.map(i32::from);
             }
-            (place.x, *column) = (self.lattice.pixel(index, 0).0, Column::UNSET);
+            (place.pixels[0], *column) = ([self.lattice.pixel(index, 0).0 as i32; BAND], Column::UNSET);
             column.offer(simd, &place, &offsets, rows);
         }
     }
@@ -126,7 +130,7 @@ impl Scan<'_> {
         for index in 0..columns.len() {
             let index = if rightwards { index } else { columns.len() - 1 - index };
             let column = &mut columns[index];
-            place.x = self.lattice.pixel(index, 0).0;
+            place.pixels[0] = [self.lattice.pixel(index, 0).0 as i32; BAND];
             column.offer(simd, &place, &beside, rows);
             // Whoever takes an offset passes it on, as a scan from node to node would.
             let mut waiting = rows;
@@ -171,7 +175,7 @@ impl Scan<'_> {
 
 /// For each row, the offset of the row that the scan has just left.
 #[inline(always)]
-fn previous_in_column<S: Simd>(simd: S, offsets: &Offsets, border: [i16; 2], downwards: bool) -> Offsets {
+fn previous_in_column<S: Simd>(simd: S, offsets: &Points, border: [i16; 2], downwards: bool) -> Points {
     let mut previous = UNSET;
     for ((previous, offsets), border) in previous.iter_mut().zip(offsets).zip(border) {
         // Shifted in registers: a load that straddles two recent stores would wait for both.

@@ -1,6 +1,7 @@
 //! What the kernels of every instruction set have in common.
 
 use crate::features::CHUNK;
+use crate::row_set::{BAND, Points, rows_in};
 
 /// `CHUNK` ones and then `CHUNK` zeros: a window on it keeps the first bytes of a load.
 pub(super) static KEEP: [u8; 2 * CHUNK] = {
@@ -33,18 +34,40 @@ impl Shape {
         covered
     }
 
-    /// The patches of `CROSS`, counted from the patch one row above their middle.
-    pub(super) fn cross(&self) -> [usize; 4] {
-        [self.line - self.pixel, self.line + self.pixel, 0, 2 * self.line]
+    /// From the patch of pixel (0, 0) to that of another.
+    #[inline(always)]
+    pub(super) fn start(&self, x: i32, y: i32) -> usize {
+        y as u32 as usize * self.line + x as u32 as usize * self.pixel
     }
 }
 
-pub(super) type Kernel<T> = fn(first: &[u8], second: &[u8], shape: &Shape) -> T;
+/// Patches of the first frame, each with a target in the second. One call takes them all, as a call costs as much as a patch.
+pub(super) struct Batch<'a> {
+    /// Both begin with the patch that stands for pixel (0, 0).
+    pub(super) frames: [&'a [u8]; 2],
+    pub(super) shape: Shape,
+    pub(super) from: &'a Points,
+    pub(super) offsets: &'a Points,
+    pub(super) rows: u32,
+}
+
+impl Batch<'_> {
+    /// Writes what `kernel` makes of the two patches of each row.
+    #[inline(always)]
+    pub(super) fn each<T>(&self, out: &mut [T; BAND], kernel: impl Fn(&[u8], &[u8]) -> T) {
+        let Self { frames: [first, second], shape, from: [xs, ys], offsets: [dxs, dys], rows } = *self;
+        for row in rows_in(rows) {
+            let (x, y) = (xs[row], ys[row]);
+            out[row] =
+                kernel(&first[shape.start(x, y)..], &second[shape.start(x + dxs[row], y + dys[row])..]);
+        }
+    }
+}
 
 pub(super) struct Kernels {
-    pub(super) whole: Kernel<u32>,
+    pub(super) whole: fn(&Batch<'_>, costs: &mut [u32; BAND]),
+    /// The costs with each target moved on by four numbers of bytes, of which the last is the largest.
+    pub(super) shifted: fn(&Batch<'_>, shifts: [usize; 4], costs: &mut [[u32; 4]; BAND]),
     /// Writes the cost of the patch `i` rows down to `costs[i]`, for each bit `i` of `wanted`.
     pub(super) below: fn(first: &[u8], second: &[u8], shape: &Shape, wanted: u32, costs: &mut [u32]),
-    /// The costs at [`Shape::cross`].
-    pub(super) cross: Kernel<[u32; 4]>,
 }

@@ -15,11 +15,16 @@ mod x86;
 use pgmflow_core::support::{check_same_channels, check_same_size};
 use pgmflow_core::{LayoutError, Simd, limits};
 
+use crate::row_set::{BAND, Points};
 use crate::{Features, Metric, SearchParams};
-use kernel::{Kernels, Shape};
+use kernel::{Batch, Kernels, Shape};
 
-/// The steps to the four nearest offsets, in the order of [`Patch::cross`].
-pub(crate) const CROSS: [[i16; 2]; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
+/// The steps to the four nearest offsets, and to the four diagonal ones.
+pub(crate) const CROSS: [[i32; 2]; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];
+pub(crate) const CORNERS: [[i32; 2]; 4] = [[-1, -1], [1, -1], [-1, 1], [1, 1]];
+
+/// The cost of an offset that leads out of the frame.
+pub(crate) const OUTSIDE: u32 = u32::MAX;
 
 #[cfg(target_feature = "simd128")]
 fn kernels(metric: Metric, shape: &Shape, _: Simd) -> Kernels {
@@ -83,82 +88,45 @@ impl<'a> PatchCost<'a> {
         self.shape.row_bytes * self.shape.rows
     }
 
-    /// The patch around a pixel of the first frame.
     #[inline(always)]
-    pub(crate) fn patch(&self, (x, y): (usize, usize)) -> Patch<'_> {
-        Patch { cost: self, at: self.start(x, y), x, y }
+    pub(crate) fn contains(&self, x: i32, y: i32) -> bool {
+        (x.cast_unsigned() < self.first.width as u32) & (y.cast_unsigned() < self.first.height as u32)
     }
 
+    /// The second frame is counted from `back` bytes earlier.
     #[inline(always)]
-    fn start(&self, x: usize, y: usize) -> usize {
-        self.origin + y * self.shape.line + x * self.shape.pixel
-    }
-}
-
-/// The cost of an offset that leads out of the frame.
-pub(crate) const OUTSIDE: u32 = u32::MAX;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Patch<'a> {
-    cost: &'a PatchCost<'a>,
-    at: usize,
-    x: usize,
-    y: usize,
-}
-
-impl Patch<'_> {
-    #[inline(always)]
-    fn target(&self, [dx, dy]: [i16; 2]) -> Option<(usize, usize)> {
-        let (x, y) = (self.x.wrapping_add_signed(dx.into()), self.y.wrapping_add_signed(dy.into()));
-        (x < self.cost.second.width && y < self.cost.second.height).then_some((x, y))
+    fn batch<'b>(&'b self, from: &'b Points, offsets: &'b Points, rows: u32, back: usize) -> Batch<'b> {
+        let frames = [&self.first.bytes[self.origin..], &self.second.bytes[self.origin - back..]];
+        Batch { frames, shape: self.shape, from, offsets, rows }
     }
 
-    /// Calls a kernel on this patch and its target, the latter moved up by some bytes.
+    /// Writes the cost of each of `rows`: that of its offset at its pixel. Their targets must be in the frame.
     #[inline(always)]
-    fn call<T>(
+    pub(crate) fn at(&self, from: &Points, offsets: &Points, rows: u32, costs: &mut [u32; BAND]) {
+        (self.kernels.whole)(&self.batch(from, offsets, rows, 0), costs);
+    }
+
+    /// [`at`](Self::at) for the offsets that are [`CROSS`] or [`CORNERS`] away. Just outside the frame, its rim is repeated.
+    #[inline(always)]
+    pub(crate) fn around(
         &self,
-        kernel: impl FnOnce(&[u8], &[u8], &Shape) -> T,
-        (x, y): (usize, usize),
-        target_up: usize,
-    ) -> T {
-        let PatchCost { first, second, shape, .. } = self.cost;
-        kernel(&first.bytes[self.at..], &second.bytes[self.cost.start(x, y) - target_up..], shape)
+        from: &Points,
+        offsets: &Points,
+        rows: u32,
+        steps: [[i32; 2]; 4],
+        costs: &mut [[u32; 4]; BAND],
+    ) {
+        let shifts = steps.map(|[dx, dy]| self.shape.start(dx + 1, dy + 1));
+        (self.kernels.shifted)(&self.batch(from, offsets, rows, self.shape.start(1, 1)), shifts, costs);
     }
 
-    #[inline(always)]
-    pub(crate) fn cost(&self, offset: [i16; 2]) -> u32 {
-        self.target(offset).map_or(
-            OUTSIDE,
-            #[inline(always)]
-            |target| self.call(self.cost.kernels.whole, target, 0),
-        )
-    }
-
-    /// For each bit `i` of `wanted`, writes to `costs[i]` the cost of `offset` at the pixel `i` rows down.
+    /// For each bit `i` of `wanted`, writes to `costs[i]` the cost of an offset at the pixel `i` rows down.
     /// Rows that the patches share are compared once. Only for patches that use every row, and for targets
     /// in the frame.
     #[inline(always)]
-    pub(crate) fn costs_below(&self, offset: [i16; 2], wanted: u32, costs: &mut [u32]) {
-        if let Some(target) = self.target(offset) {
-            let below = self.cost.kernels.below;
-            self.call(
-                #[inline(always)]
-                |first, second, shape| below(first, second, shape, wanted, costs),
-                target,
-                0,
-            );
-        }
-    }
-
-    /// The costs of the offsets at [`CROSS`] around one that stays in the frame.
-    #[inline(always)]
-    pub(crate) fn cross(&self, offset: [i16; 2]) -> [u32; 4] {
-        let Some((x, y)) = self.target(offset) else { return [OUTSIDE; 4] };
-        let mut costs = self.call(self.cost.kernels.cross, (x, y), self.cost.shape.line);
-        let leaves = [x == 0, x + 1 == self.cost.second.width, y == 0, y + 1 == self.cost.second.height];
-        if leaves.contains(&true) {
-            costs = std::array::from_fn(|side| if leaves[side] { OUTSIDE } else { costs[side] });
-        }
-        costs
+    pub(crate) fn below(&self, [x, y]: [i32; 2], [dx, dy]: [i32; 2], wanted: u32, costs: &mut [u32]) {
+        let first = &self.first.bytes[self.origin + self.shape.start(x, y)..];
+        let second = &self.second.bytes[self.origin + self.shape.start(x + dx, y + dy)..];
+        (self.kernels.below)(first, second, &self.shape, wanted, costs);
     }
 }

@@ -37,11 +37,19 @@ fn kernels_of<const SQUARED: bool, const PIECES: usize>() -> Kernels {
     // SAFETY: the target has NEON.
     unsafe {
         Kernels {
-            whole: |first, second, shape| shifted::<SQUARED, PIECES, 1>(first, second, shape, [0])[0],
+            whole: |batch, costs| {
+                batch.each(costs, |first, second| {
+                    shifted::<SQUARED, PIECES, 1>(first, second, &batch.shape, [0])[0]
+                })
+            },
             below: |first, second, shape, wanted, costs| {
                 below::<SQUARED, PIECES>(first, second, shape, wanted, costs)
             },
-            cross: |first, second, shape| shifted::<SQUARED, PIECES, 4>(first, second, shape, shape.cross()),
+            shifted: |batch, shifts, costs| {
+                batch.each(costs, |first, second| {
+                    shifted::<SQUARED, PIECES, 4>(first, second, &batch.shape, shifts)
+                })
+            },
         }
     }
 }

@@ -16,7 +16,9 @@ pub(super) fn kernels(metric: Metric) -> Kernels {
 
 fn kernels_of<const SQUARED: bool>() -> Kernels {
     Kernels {
-        whole: whole::<SQUARED>,
+        whole: |batch, costs| {
+            batch.each(costs, |first, second| whole::<SQUARED>(first, second, &batch.shape))
+        },
         below: |first, second, shape, wanted, costs| {
             let (mut sums, covered) = ([0_u32; 64], shape.covered(wanted));
             for row in 0..covered.ilog2() as usize + 1 {
@@ -30,7 +32,11 @@ fn kernels_of<const SQUARED: bool>() -> Kernels {
             }
             rows_in(wanted).for_each(|row| costs[row] = sums[row + shape.rows].wrapping_sub(sums[row]));
         },
-        cross: |first, second, shape| shape.cross().map(|at| whole::<SQUARED>(first, &second[at..], shape)),
+        shifted: |batch, shifts, costs| {
+            batch.each(costs, |first, second| {
+                shifts.map(|at| whole::<SQUARED>(first, &second[at..], &batch.shape))
+            })
+        },
     }
 }
 

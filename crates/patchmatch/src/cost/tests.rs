@@ -9,12 +9,9 @@ fn noise(width: usize, height: usize, channels: usize, seed: u64) -> Plane<u8> {
 }
 
 /// The definition, pixel by pixel.
-fn plain_cost(frames: &[Plane<u8>; 2], params: &SearchParams, at: [i32; 2], offset: [i16; 2]) -> u32 {
+fn plain_cost(frames: &[Plane<u8>; 2], params: &SearchParams, at: [i32; 2], offset: [i32; 2]) -> u32 {
     let (right, bottom) = (frames[0].width() as i32 - 1, frames[0].height() as i32 - 1);
-    let to = [at[0] + i32::from(offset[0]), at[1] + i32::from(offset[1])];
-    if !(0..=right).contains(&to[0]) || !(0..=bottom).contains(&to[1]) {
-        return OUTSIDE;
-    }
+    let to = [at[0] + offset[0], at[1] + offset[1]];
     let (radius, step) = (params.radius as i32, params.row_step as i32);
     let span = 2 * radius / step * step;
     let mut total = 0;
@@ -50,32 +47,39 @@ fn every_kernel_equals_the_definition_on_every_instruction_set() {
             row_step: [1, 1, 2, 3][pick(5, 4)],
             ..SearchParams::default()
         };
-        let (x, y) = (pick(6, width), pick(7, height));
-        let offset = [pick(8, width) as i16 - x as i16, pick(9, height) as i16 - y as i16];
-        let plain = |dy: i32, offset| plain_cost(&frames, &params, [x as i32, y as i32 + dy], offset);
+        let points = |salt: u64| -> Points {
+            [(0, width), (40, height)]
+                .map(|(axis, size)| std::array::from_fn(|row| pick(salt + axis + row as u64, size) as i32))
+        };
+        let (from, to, rows) =
+            (points(100), points(200), (pick(6, 1 << 31) & pick(7, 1 << 31)) as u32 * 2 + 1);
+        let offsets: Points = [0, 1].map(|axis| std::array::from_fn(|row| to[axis][row] - from[axis][row]));
+        let plain = |row: usize, down: i32, [dx, dy]: [i32; 2]| {
+            let offset = [offsets[0][row] + dx, offsets[1][row] + dy];
+            plain_cost(&frames, &params, [from[0][row], from[1][row] + down], offset)
+        };
+        let whole = of_rows(rows, OUTSIDE, |row| plain(row, 0, [0, 0]));
+        let steps = [CROSS, CORNERS][pick(8, 2)];
+        let around = of_rows(rows, [OUTSIDE; 4], |row| steps.map(|step| plain(row, 0, step)));
+        let fitting = (height as i32 - from[1][0].max(to[1][0])).min(32);
+        let lower = (random_bits(9, case, 0) & ((1 << fitting) - 1) | 1) as u32;
 
         for simd in Simd::available() {
             let cost = PatchCost::new(&first, &second, &params, simd).unwrap();
-            let patch = cost.patch((x, y));
-            assert_eq!(patch.cost(offset), plain(0, offset), "case {case} on {simd}");
-            assert_eq!(patch.cost([width as i16, 0]), OUTSIDE);
-            assert_eq!(
-                patch.cross(offset),
-                CROSS.map(|[dx, dy]| plain(0, [offset[0] + dx, offset[1] + dy])),
-                "case {case} on {simd}"
-            );
+            let (mut costs, mut fours) = ([OUTSIDE; BAND], [[OUTSIDE; 4]; BAND]);
+            cost.at(&from, &offsets, rows, &mut costs);
+            cost.around(&from, &offsets, rows, steps, &mut fours);
+            assert_eq!((costs, fours), (whole, around), "case {case} on {simd}");
             if params.row_step == 1 {
-                let fitting = (0..32)
-                    .take_while(|&row| y + row < height && plain(row as i32, offset) != OUTSIDE)
-                    .count();
-                let wanted = (random_bits(9, case, 0) & ((1 << fitting) - 1) | 1) as u32;
-                let mut costs = [OUTSIDE; 32];
-                patch.costs_below(offset, wanted, &mut costs);
-                let expected = std::array::from_fn(|row| {
-                    if wanted >> row & 1 == 1 { plain(row as i32, offset) } else { OUTSIDE }
-                });
+                costs = [OUTSIDE; BAND];
+                cost.below(from.map(|axis| axis[0]), offsets.map(|axis| axis[0]), lower, &mut costs);
+                let expected = of_rows(lower, OUTSIDE, |row| plain(0, row as i32, [0, 0]));
                 assert_eq!(costs, expected, "case {case} on {simd}");
             }
         }
     }
+}
+
+fn of_rows<T: Copy>(rows: u32, other: T, value: impl Fn(usize) -> T) -> [T; BAND] {
+    std::array::from_fn(|row| if rows >> row & 1 == 1 { value(row) } else { other })
 }

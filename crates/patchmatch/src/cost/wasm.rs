@@ -38,7 +38,14 @@ struct Row<const SQUARED: bool, const PIECES: usize> {
 impl<const SQUARED: bool, const PIECES: usize> Row<SQUARED, PIECES> {
     const LIMIT: v128 =
         if SQUARED { u64x2(0x7F7F_7F7F_7F7F_7F7F, 0x7F7F_7F7F_7F7F_7F7F) } else { i64x2(-1, -1) };
-    const KERNELS: Kernels = Kernels { whole: Self::whole, below: Self::below, cross: Self::cross };
+    const KERNELS: Kernels = Kernels {
+        whole: |batch, costs| batch.each(costs, |first, second| Self::whole(first, second, &batch.shape)),
+        shifted: |batch, shifts, costs| {
+            batch
+                .each(costs, |first, second| shifts.map(|at| Self::whole(first, &second[at..], &batch.shape)))
+        },
+        below: Self::below,
+    };
 
     #[inline(always)]
     fn new(shape: &Shape) -> Self {
@@ -86,10 +93,6 @@ impl<const SQUARED: bool, const PIECES: usize> Row<SQUARED, PIECES> {
             sums[index + 1] = sum;
         }
         rows_in(wanted).for_each(|index| costs[index] = sums[index + shape.rows].wrapping_sub(sums[index]));
-    }
-
-    fn cross(first: &[u8], second: &[u8], shape: &Shape) -> [u32; 4] {
-        shape.cross().map(|at| Self::whole(first, &second[at..], shape))
     }
 }
 

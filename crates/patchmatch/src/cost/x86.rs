@@ -8,43 +8,52 @@ use std::mem::MaybeUninit;
 
 use pgmflow_core::{Simd, support::level};
 
-use super::kernel::{KEEP, Kernels, Shape};
+use super::kernel::{Batch, KEEP, Kernels, Shape};
 use crate::Metric;
 use crate::features::CHUNK;
-use crate::row_set::rows_in;
+use crate::row_set::{BAND, rows_in};
 
-/// The chunk count that stands for "read it from the shape".
+/// The count of chunks or rows that stands for "read it from the shape".
 const ANY: usize = 0;
 
-/// Rows up to this long go two to a vector.
+/// The count of chunks for rows of at most [`HALF`] bytes, which go two to a vector.
+const NARROW: usize = usize::MAX;
 const HALF: usize = CHUNK / 2;
 
 /// Defines a module of the kernels around one way to add the differences of a chunk, each at most its limit, to a sum.
 macro_rules! kernel_set {
-    ($name:ident, $features:literal, $limit:literal, $add:expr) => {
+    ($name:ident, $features:literal, $limit:expr, $add:expr) => {
         mod $name {
             use super::*;
 
             #[target_feature(enable = $features)]
-            fn whole<const CHUNKS: usize>(first: &[u8], second: &[u8], shape: &Shape) -> u32 {
-                let rows = Rows::<CHUNKS, $limit>::new(first, second, shape, shape.rows, 0);
-                let mut sum = _mm256_setzero_si256();
-                for row in 0..shape.rows {
-                    sum = _mm256_add_epi32(sum, rows.cost(row, 0, $add));
-                }
-                total(sum)
+            fn whole<const CHUNKS: usize, const ROWS: usize>(batch: &Batch<'_>, costs: &mut [u32; BAND]) {
+                let reach = Reach::<CHUNKS>::new(&batch.shape, ROWS, 0, $limit);
+                batch.each(
+                    costs,
+                    #[inline(always)]
+                    |first, second| total(reach.of(first, second).add(_mm256_setzero_si256(), 0, $add)),
+                );
             }
 
             #[target_feature(enable = $features)]
-            fn narrow_whole(first: &[u8], second: &[u8], shape: &Shape) -> u32 {
-                let rows = Rows::<1, $limit>::new(first, second, shape, shape.rows, 0);
-                let mut sum =
-                    if shape.rows % 2 == 1 { rows.cost(0, 0, $add) } else { _mm256_setzero_si256() };
-                for pair in 0..shape.rows / 2 {
-                    let row = shape.rows % 2 + 2 * pair;
-                    sum = _mm256_add_epi32(sum, rows.halves([row, row + 1], [0, 0], $add));
-                }
-                total(sum)
+            fn shifted<const CHUNKS: usize, const ROWS: usize>(
+                batch: &Batch<'_>,
+                shifts: [usize; 4],
+                costs: &mut [[u32; 4]; BAND],
+            ) {
+                let reach = Reach::<CHUNKS>::new(&batch.shape, ROWS, shifts[3], $limit);
+                batch.each(
+                    costs,
+                    #[inline(always)]
+                    |first, second| {
+                        let (rows, mut sums) = (reach.of(first, second), [_mm256_setzero_si256(); 4]);
+                        for (sum, shift) in sums.iter_mut().zip(shifts) {
+                            *sum = rows.add(*sum, shift, $add);
+                        }
+                        totals(sums)
+                    },
+                );
             }
 
             #[target_feature(enable = $features)]
@@ -56,14 +65,15 @@ macro_rules! kernel_set {
                 costs: &mut [u32],
             ) {
                 let mut covered = shape.covered(wanted);
-                let rows = Rows::<CHUNKS, $limit>::new(first, second, shape, covered.ilog2() as usize + 1, 0);
+                let reach = Reach::<CHUNKS>::new(shape, covered.ilog2() as usize + 1, 0, $limit);
+                let rows = reach.of(first, second);
                 // The running sum before and after each covered row.
                 let (mut sums, mut sum) = ([MaybeUninit::uninit(); 65], _mm256_setzero_si256());
                 while covered != 0 {
                     let row = covered.trailing_zeros() as usize;
                     covered &= covered - 1;
                     sums[row].write(sum);
-                    sum = _mm256_add_epi32(sum, rows.cost(row, 0, $add));
+                    sum = _mm256_add_epi32(sum, rows.add_row(_mm256_setzero_si256(), row, 0, $add));
                     sums[row + 1].write(sum);
                 }
                 for row in rows_in(wanted) {
@@ -75,58 +85,33 @@ macro_rules! kernel_set {
                 }
             }
 
-            #[target_feature(enable = $features)]
-            fn cross<const CHUNKS: usize>(first: &[u8], second: &[u8], shape: &Shape) -> [u32; 4] {
-                let rows = Rows::<CHUNKS, $limit>::new(first, second, shape, shape.rows, 2 * shape.line);
-                let mut sums = [_mm256_setzero_si256(); 4];
-                for row in 0..shape.rows {
-                    for (sum, start) in sums.iter_mut().zip(shape.cross()) {
-                        *sum = _mm256_add_epi32(*sum, rows.cost(row, start, $add));
-                    }
-                }
-                totals(sums)
-            }
-
-            #[target_feature(enable = $features)]
-            fn narrow_cross(first: &[u8], second: &[u8], shape: &Shape) -> [u32; 4] {
-                let rows = Rows::<1, $limit>::new(first, second, shape, shape.rows, 2 * shape.line);
-                let ([left, right, up, down], mut sums) = (shape.cross(), [_mm256_setzero_si256(); 2]);
-                for row in 0..shape.rows {
-                    for (sum, starts) in sums.iter_mut().zip([[left, up], [right, down]]) {
-                        *sum = _mm256_add_epi32(*sum, rows.halves([row; 2], starts, $add));
-                    }
-                }
-                totals_of_halves(sums)
-            }
-
             /// # Safety
             /// The CPU must have this module's features.
             pub(super) unsafe fn kernels(shape: &Shape) -> Kernels {
-                fn unrolled<const CHUNKS: usize>() -> Kernels {
+                fn unrolled<const CHUNKS: usize, const ROWS: usize>() -> Kernels {
                     // SAFETY: only `kernels` can reach this, and its caller vouches for the features.
                     unsafe {
                         Kernels {
-                            whole: |first, second, shape| whole::<CHUNKS>(first, second, shape),
+                            whole: |batch, costs| whole::<CHUNKS, ROWS>(batch, costs),
+                            shifted: |batch, shifts, costs| shifted::<CHUNKS, ROWS>(batch, shifts, costs),
                             below: |first, second, shape, wanted, costs| {
                                 below::<CHUNKS>(first, second, shape, wanted, costs)
                             },
-                            cross: |first, second, shape| cross::<CHUNKS>(first, second, shape),
                         }
                     }
                 }
-                match shape.row_bytes.div_ceil(CHUNK) {
-                    // SAFETY: the caller vouches for the features.
-                    1 if shape.row_bytes <= HALF => unsafe {
-                        Kernels {
-                            whole: |first, second, shape| narrow_whole(first, second, shape),
-                            cross: |first, second, shape| narrow_cross(first, second, shape),
-                            ..unrolled::<1>()
-                        }
-                    },
-                    1 => unrolled::<1>(),
-                    2 => unrolled::<2>(),
-                    3 => unrolled::<3>(),
-                    _ => unrolled::<ANY>(),
+                // The numbers of rows are those of the presets.
+                match (shape.row_bytes.div_ceil(HALF), shape.rows) {
+                    (1, 3) => unrolled::<NARROW, 3>(),
+                    (1, 4) => unrolled::<NARROW, 4>(),
+                    (1, 7) => unrolled::<NARROW, 7>(),
+                    (1, _) => unrolled::<NARROW, ANY>(),
+                    (2, 6) => unrolled::<1, 6>(),
+                    (2, 11) => unrolled::<1, 11>(),
+                    (2, _) => unrolled::<1, ANY>(),
+                    (3 | 4, _) => unrolled::<2, ANY>(),
+                    (5 | 6, _) => unrolled::<3, ANY>(),
+                    _ => unrolled::<ANY, ANY>(),
                 }
             }
         }
@@ -174,62 +159,100 @@ trait Add: Fn(__m256i, __m256i, __m256i, __m256i) -> __m256i {}
 
 impl<F: Fn(__m256i, __m256i, __m256i, __m256i) -> __m256i> Add for F {}
 
-/// Rows of two patches whose bounds have been checked. Only for code that is compiled for AVX2.
-struct Rows<'a, const CHUNKS: usize, const LIMIT: i8> {
-    first: &'a [u8],
-    second: &'a [u8],
+/// The bytes that a kernel reads of two patches. Only for code that is compiled for AVX2.
+#[derive(Clone, Copy)]
+struct Reach<const CHUNKS: usize> {
     stride: usize,
-    /// Where the last chunk of a row begins, and its limits: zero past the end of the row.
-    last: usize,
-    limits: __m256i,
     count: usize,
     max_shift: usize,
+    /// Where the last chunk of a row begins.
+    last: usize,
+    /// The most that a difference may be, and the same for the last chunk: zero past the end of the row.
+    limits: [__m256i; 2],
 }
 
-impl<'a, const CHUNKS: usize, const LIMIT: i8> Rows<'a, CHUNKS, LIMIT> {
+impl<const CHUNKS: usize> Reach<CHUNKS> {
+    /// For `count` rows, the second patch moved on by at most `max_shift` bytes.
     #[inline(always)]
-    fn new(first: &'a [u8], second: &'a [u8], shape: &Shape, count: usize, max_shift: usize) -> Self {
-        let last = (if CHUNKS == ANY { shape.row_bytes.div_ceil(CHUNK) } else { CHUNKS } - 1) * CHUNK;
-        let span = (count - 1) * shape.stride + last + CHUNK;
-        assert!(span <= first.len() && max_shift + span <= second.len());
+    fn new(shape: &Shape, count: usize, max_shift: usize, limit: i8) -> Self {
+        let last = match CHUNKS {
+            NARROW => 0,
+            ANY => (shape.row_bytes - 1) / CHUNK * CHUNK,
+            _ => (CHUNKS - 1) * CHUNK,
+        };
         let keep = &KEEP[(last + CHUNK - shape.row_bytes) % CHUNK..][..CHUNK];
         // SAFETY: the caller has AVX2, and `keep` is one chunk long.
-        let limits =
-            unsafe { _mm256_and_si256(_mm256_loadu_si256(keep.as_ptr().cast()), _mm256_set1_epi8(LIMIT)) };
-        Self { first, second, stride: shape.stride, last, limits, count, max_shift }
-    }
-
-    /// Folds one of the `count` rows with `add`, the second patch moved on by at most `max_shift` bytes.
-    #[inline(always)]
-    fn cost(&self, row: usize, shift: usize, add: impl Add) -> __m256i {
-        debug_assert!(row < self.count && shift <= self.max_shift);
-        // SAFETY: the caller has AVX2, and `new` has checked the end of the last row at the largest shift.
-        unsafe {
-            let (a, b) = (
-                self.first.as_ptr().add(row * self.stride),
-                self.second.as_ptr().add(row * self.stride + shift),
-            );
-            let load = |row: *const u8, at: usize| _mm256_loadu_si256(row.add(at).cast());
-            let mut sum = add(_mm256_setzero_si256(), load(a, self.last), load(b, self.last), self.limits);
-            for chunk in 0..self.last / CHUNK {
-                sum = add(sum, load(a, chunk * CHUNK), load(b, chunk * CHUNK), _mm256_set1_epi8(LIMIT));
-            }
-            sum
+        let limits = unsafe {
+            let limit = _mm256_set1_epi8(limit);
+            [limit, _mm256_and_si256(_mm256_loadu_si256(keep.as_ptr().cast()), limit)]
+        };
+        Self {
+            stride: shape.stride,
+            count: if count == ANY { shape.rows } else { count },
+            max_shift,
+            last,
+            limits,
         }
     }
 
-    /// [`cost`](Self::cost) of two rows of at most [`HALF`] bytes, one in each half of the vector.
     #[inline(always)]
-    fn halves(&self, rows: [usize; 2], shifts: [usize; 2], add: impl Add) -> __m256i {
-        debug_assert!(rows[0].max(rows[1]) < self.count && shifts[0].max(shifts[1]) <= self.max_shift);
-        // SAFETY: as in `cost`.
+    fn of<'a>(self, first: &'a [u8], second: &'a [u8]) -> Rows<'a, CHUNKS> {
+        let span = (self.count - 1) * self.stride + self.last + CHUNK;
+        assert!(span <= first.len() && self.max_shift + span <= second.len());
+        Rows { first, second, reach: self }
+    }
+}
+
+/// Rows of two patches whose bounds have been checked.
+struct Rows<'a, const CHUNKS: usize> {
+    first: &'a [u8],
+    second: &'a [u8],
+    reach: Reach<CHUNKS>,
+}
+
+impl<const CHUNKS: usize> Rows<'_, CHUNKS> {
+    /// Folds all rows into `sum`, the second patch moved on by `shift` bytes.
+    #[inline(always)]
+    fn add(&self, mut sum: __m256i, shift: usize, add: impl Add + Copy) -> __m256i {
+        let pairs = if CHUNKS == NARROW { self.reach.count / 2 } else { 0 };
+        for pair in 0..pairs {
+            sum = self.add_pair(sum, 2 * pair, shift, add);
+        }
+        for row in 2 * pairs..self.reach.count {
+            sum = self.add_row(sum, row, shift, add);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn add_row(&self, mut sum: __m256i, row: usize, shift: usize, add: impl Add) -> __m256i {
+        let Reach { stride, count, max_shift, last, limits } = self.reach;
+        debug_assert!(row < count && shift <= max_shift);
+        // SAFETY: the caller has AVX2, and the end of the last row was checked at the largest shift.
         unsafe {
-            let load = |bytes: &[u8], shifts: [usize; 2]| {
-                let at = |half: usize| bytes.as_ptr().add(rows[half] * self.stride + shifts[half]).cast();
-                _mm256_loadu2_m128i(at(1), at(0))
+            let (a, b) =
+                (self.first.as_ptr().add(row * stride), self.second.as_ptr().add(row * stride + shift));
+            let load = |row: *const u8, at: usize| _mm256_loadu_si256(row.add(at).cast());
+            for chunk in 0..last / CHUNK {
+                sum = add(sum, load(a, chunk * CHUNK), load(b, chunk * CHUNK), limits[0]);
+            }
+            add(sum, load(a, last), load(b, last), limits[1])
+        }
+    }
+
+    /// A narrow row and the next, one in each half of the vector.
+    #[inline(always)]
+    fn add_pair(&self, sum: __m256i, row: usize, shift: usize, add: impl Add) -> __m256i {
+        let Reach { stride, count, max_shift, limits, .. } = self.reach;
+        debug_assert!(row + 1 < count && shift <= max_shift);
+        // SAFETY: as in `add_row`.
+        unsafe {
+            let load = |bytes: &[u8], shift: usize| {
+                let upper = bytes.as_ptr().add(row * stride + shift);
+                _mm256_loadu2_m128i(upper.add(stride).cast(), upper.cast())
             };
-            let limits = _mm256_broadcastsi128_si256(_mm256_castsi256_si128(self.limits));
-            add(_mm256_setzero_si256(), load(self.first, [0, 0]), load(self.second, shifts), limits)
+            let limits = _mm256_broadcastsi128_si256(_mm256_castsi256_si128(limits[1]));
+            add(sum, load(self.first, 0), load(self.second, shift), limits)
         }
     }
 }
@@ -248,14 +271,6 @@ fn total(sum: __m256i) -> u32 {
 fn totals([a, b, c, d]: [__m256i; 4]) -> [u32; 4] {
     let (low, high) = (pairs(a, b), pairs(c, d));
     let sums = _mm256_add_epi32(_mm256_unpacklo_epi64(low, high), _mm256_unpackhi_epi64(low, high));
-    lanes(_mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256::<1>(sums)))
-}
-
-/// The sums of the lower half of each vector, then those of the upper half.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn totals_of_halves([a, b]: [__m256i; 2]) -> [u32; 4] {
-    let sums = _mm256_permute4x64_epi64::<0b11_01_10_00>(pairs(a, b));
     lanes(_mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256::<1>(sums)))
 }
 
