@@ -12,6 +12,8 @@ mod wasm;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+use std::ops::RangeInclusive;
+
 use pgmflow_core::support::{check_same_channels, check_same_size};
 use pgmflow_core::{LayoutError, Simd, limits};
 
@@ -81,6 +83,11 @@ impl<'a> PatchCost<'a> {
 
     pub(crate) fn size(&self) -> (usize, usize) {
         self.first.size()
+    }
+
+    pub(crate) fn bring_to_cache(&self, rows: RangeInclusive<usize>) {
+        self.first.bring_to_cache(rows.clone());
+        self.second.bring_to_cache(rows);
     }
 
     /// The number of values that a cost sums over.
