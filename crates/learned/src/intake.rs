@@ -17,11 +17,19 @@ pub(crate) fn check_frames([first, second]: [View<'_, u8>; 2], flow: &FlowField)
     check_same_size(first.size(), flow.size())
 }
 
+#[inline(always)]
+fn is_sane(value: &f32) -> bool {
+    value.abs() <= LONGEST
+}
+
+#[inline(always)]
+pub(crate) fn all_sane(values: &[f32]) -> bool {
+    // A fold has no early exit, so it is vectorised.
+    values.iter().fold(true, |all, value| all & is_sane(value))
+}
+
 /// The flow with zero for what is unknown or absurd.
 pub(crate) fn finite(flow: &FlowField) -> Cow<'_, FlowField> {
-    let is_sane = |value: &f32| value.abs() <= LONGEST;
-    // A fold has no early exit, so it is vectorised.
-    let all_sane = |values: &[f32]| values.iter().fold(true, |all, value| all & is_sane(value));
     let mut flow = Cow::Borrowed(flow);
     if !flow.as_slice().as_flattened().par_chunks(1 << 16).all(all_sane) {
         let values = flow.to_mut().as_mut_slice().as_flattened_mut();

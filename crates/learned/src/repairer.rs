@@ -1,15 +1,12 @@
-use std::borrow::Cow;
-
 use pgmflow_core::support::check_range;
 use pgmflow_core::{FlowField, LayoutError, Match, ParameterError, Simd, View};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::chooser::Chooser;
 use crate::intake::{check_frames, finite};
 use crate::layer::Layer;
 use crate::mender::Mender;
-use crate::rest::keep_at_rest;
+use crate::rest::Rest;
 use crate::weights;
 
 /// Settings of [`Repairer`].
@@ -43,7 +40,7 @@ pub struct Repairer {
     simd: Simd,
     mender: Mender,
     chooser: Chooser,
-    before: FlowField,
+    rest: Rest,
 }
 
 impl Repairer {
@@ -60,7 +57,7 @@ impl Repairer {
             simd: Simd::detect(),
             mender: Mender::default(),
             chooser: Chooser::default(),
-            before: FlowField::default(),
+            rest: Rest::default(),
         })
     }
 
@@ -128,18 +125,15 @@ impl Repairer {
         if !self.params.enabled || rounds == 0 {
             return Ok(());
         }
-        self.before.reshape(flow.width(), flow.height());
-        let parts =
-            self.before.as_mut_slice().par_chunks_mut(1 << 14).zip(flow.as_slice().par_chunks(1 << 14));
-        parts.for_each(|(copy, part)| copy.copy_from_slice(part));
-        if let Cow::Owned(mut sane) = finite(flow) {
+        if self.rest.remember(flow, self.simd) {
+            work(self, flow);
+        } else {
+            let mut sane = finite(flow).into_owned();
             work(self, &mut sane);
             let vectors = flow.as_mut_slice().iter_mut().zip(sane.as_slice());
             vectors.filter(|(old, _)| FlowField::is_known(**old)).for_each(|(old, new)| *old = *new);
-        } else {
-            work(self, flow);
         }
-        keep_at_rest(frames, &self.before, flow, self.simd);
+        self.rest.restore(frames, flow, self.simd);
         Ok(())
     }
 

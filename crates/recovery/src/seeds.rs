@@ -9,6 +9,12 @@ use crate::residual::Sheets;
 /// A block of this side has one seed at most.
 pub(crate) const BLOCK: usize = 8;
 
+/// It needs this many pixels that do not fit.
+const MIN_PIXELS: u8 = 4;
+
+/// Columns that are counted at once.
+const RUN: usize = 32;
+
 /// A pixel that does not fit and stands out from what is around it. Background that gets covered fits no
 /// better, but looks like its surroundings.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,8 +36,13 @@ pub(crate) fn sow<const C: usize>(sheets: Sheets<'_, C>, most: usize, simd: Simd
         columns,
         #[inline(always)]
         |row, seeds| {
-            for (column, seed) in seeds.iter_mut().enumerate() {
-                *seed = of_block(sheets, [column, row].map(|index| (index * BLOCK) as i32));
+            let top = (row * BLOCK) as i32;
+            for (left, seeds) in (0..).step_by(RUN).zip(seeds.chunks_mut(RUN / BLOCK)) {
+                let blocks = (left..).step_by(BLOCK).zip(misfits(sheets, [left, top]));
+                for (seed, (left, misfits)) in seeds.iter_mut().zip(blocks) {
+                    *seed =
+                        if misfits < MIN_PIXELS { Seed::default() } else { of_block(sheets, [left, top]) };
+                }
             }
         },
     );
@@ -43,19 +54,21 @@ pub(crate) fn sow<const C: usize>(sheets: Sheets<'_, C>, most: usize, simd: Simd
     }
 }
 
+/// The pixels that do not fit, in each block of a run.
 #[inline(always)]
-fn of_block<const C: usize>(sheets: Sheets<'_, C>, [left, top]: [i32; 2]) -> Seed {
-    const MIN_PIXELS: usize = 4;
-    let (corner, stride) = (sheets.layout.index([left, top]), sheets.layout.stride());
-    let mut counts = [0; BLOCK];
+fn misfits<const C: usize>(sheets: Sheets<'_, C>, corner: [i32; 2]) -> [u8; RUN / BLOCK] {
+    let (corner, mut counts) = (sheets.layout.index(corner), [0; RUN]);
     for y in 0..BLOCK {
-        counts = combine(counts, run(sheets.misfit, corner + y * stride), |count, misfit| {
+        counts = combine(counts, run(sheets.misfit, corner + y * sheets.layout.stride()), |count, misfit| {
             count + u8::from(misfit > sheets.noise)
         });
     }
-    if counts.iter().map(|&count| usize::from(count)).sum::<usize>() < MIN_PIXELS {
-        return Seed::default();
-    }
+    std::array::from_fn(|block| counts[block * BLOCK..][..BLOCK].iter().sum())
+}
+
+#[inline(always)]
+fn of_block<const C: usize>(sheets: Sheets<'_, C>, [left, top]: [i32; 2]) -> Seed {
+    let (corner, stride) = (sheets.layout.index([left, top]), sheets.layout.stride());
     let mut surroundings = [0; C];
     for (mean, plane) in surroundings.iter_mut().zip(sheets.first) {
         let mut sum = 0;

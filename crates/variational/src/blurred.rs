@@ -121,13 +121,33 @@ fn wide_luma_row(row: &[u8], out: &mut [u16]) {
 /// The sum of `source(k)` times `taps[k] / 65536`. Sixteen bits fill a vector with twice as many values as floats do.
 #[inline(always)]
 fn filter<'a>(out: &mut [u16], taps: &[u16], source: impl Fn(usize) -> &'a [u16]) {
+    const BLOCK: usize = 64;
+    let length = out.len();
+    if length < BLOCK {
+        return (0..length).for_each(|at| filter_block::<1>(out, at, taps, &source));
+    }
+    // The last block overlaps the one before it, which spares a scalar tail.
+    for at in (0..length).step_by(BLOCK) {
+        filter_block::<BLOCK>(out, at.min(length - BLOCK), taps, &source);
+    }
+}
+
+#[inline(always)]
+fn filter_block<'a, const N: usize>(
+    out: &mut [u16],
+    at: usize,
+    taps: &[u16],
+    source: &impl Fn(usize) -> &'a [u16],
+) {
     // Each product is rounded down.
-    out.fill((taps.len() / 2) as u16);
+    let mut sums = [(taps.len() / 2) as u16; N];
     for (k, &tap) in taps.iter().enumerate() {
-        for (sum, &value) in out.iter_mut().zip(source(k)) {
-            *sum = sum.wrapping_add(((u32::from(value) * u32::from(tap)) >> 16) as u16);
+        let values: [u16; N] = source(k)[at..at + N].try_into().expect("the slice has this length");
+        for lane in 0..N {
+            sums[lane] = sums[lane].wrapping_add(((u32::from(values[lane]) * u32::from(tap)) >> 16) as u16);
         }
     }
+    out[at..at + N].copy_from_slice(&sums);
 }
 
 #[cfg(test)]

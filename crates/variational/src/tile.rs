@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, dispatch};
 use pgmflow_core::FlowField;
-use pgmflow_core::support::level;
+use pgmflow_core::support::{level, prefetch};
 
 use crate::VariationalParams;
 use crate::blocks::Blocks;
@@ -68,8 +68,12 @@ impl Tile {
                 if let Some(y) = row(REACH) {
                     dispatch!(level, simd => self.differentiate(simd, inputs, window, y));
                 }
+                if let Some(next) = row(0).filter(|y| y + 1 < window.height) {
+                    prefetch(&flow.row(window.top + next + 1)[window.left..][..window.width]);
+                }
                 if let Some(y) = row(2 * REACH) {
                     dispatch!(level, simd => self.linearise::<_, SIDE>(simd, inputs, window, y));
+                    output.rows.get((window.top + y).wrapping_sub(output.top)).inspect(|row| prefetch(row));
                 }
             }
             let row = |lag: usize| step.checked_sub(lag).filter(|&y| y < nodes.height);
@@ -120,6 +124,8 @@ impl Tile {
             } else {
                 self.sampler.linear(simd, window, &seconds[index], second);
             }
+            prefetch(&firsts[index].row(window.top + y + MARGIN + 1)[window.left + MARGIN..][..window.width]);
+            self.sampler.prefetch_below(window, &seconds[index]);
             let (mean, change) = (channel.mean.row_mut(y), channel.change.row_mut(y));
             for x in window.vectors() {
                 let (first, second) = (first.get(simd, x), second.get(simd, x));

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, i32x16, prelude::*, u32x16};
 use pgmflow_core::Plane;
-use pgmflow_core::support::{F32s, LANES, phase_lag, ramp};
+use pgmflow_core::support::{F32s, LANES, phase_lag, prefetch, ramp};
 
 use crate::blurred::{MARGIN, SCALE};
 use crate::ring::{Row, TILE_WIDTH, Window};
@@ -48,6 +48,15 @@ impl Sampler {
             let back = MARGIN as i32 - 1;
             ((whole_y + back) * (width + 2 * MARGIN) as i32 + whole_x + back)
                 .store_slice(&mut self.corners[x..x + LANES]);
+        }
+    }
+
+    /// Asks for the pixels that the targets of the next row will add.
+    #[inline(always)]
+    pub(crate) fn prefetch_below(&self, window: Window, plane: &Plane<u16>) {
+        for &corner in self.corners[..window.width].iter().step_by(24) {
+            let at = corner as u32 as usize + 4 * plane.width();
+            prefetch(plane.as_slice().get(at..=at).unwrap_or_default());
         }
     }
 
