@@ -56,6 +56,7 @@ mod config;
 mod error;
 mod estimator;
 mod exposure;
+mod holes;
 mod intake;
 mod lineup;
 mod pipeline;

@@ -140,7 +140,8 @@ pub trait MatchingStage: Send {
         false
     }
 
-    /// How often the estimator interpolates the matches and calls [`rematch`](Self::rematch).
+    /// How often the estimator interpolates the matches and calls [`rematch`](Self::rematch). It asks after each
+    /// [`find`](Self::find), so the answer may depend on the pair.
     fn rematches(&self) -> usize {
         0
     }

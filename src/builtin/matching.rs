@@ -7,19 +7,28 @@ use web_time::Instant;
 
 use super::features::Features;
 use crate::config::{CHECKED, Config};
+use crate::holes::earned_tries;
 use crate::slot::Slot;
 use crate::stages::{FeatureStage, MatchingStage, Pair, Purpose, StageError};
 
 /// The built-in matching, features and rematches included.
 #[derive(Debug)]
-pub struct Matching(Matcher<TimedFeatures>);
+pub struct Matching {
+    matcher: Matcher<TimedFeatures>,
+    /// Those that the last pair needs.
+    rematches: usize,
+}
 
 impl Matching {
     /// Takes the config's `features` and `matching` tables.
     pub fn new(config: &Config) -> Self {
         let features =
             TimedFeatures { stage: Slot::new(Features::new(config), |stage| stage), spent: Cell::default() };
-        Self(Matcher::with_features(config.settings().matching.clone(), features).expect(CHECKED))
+        let schedule = config.settings().matching.clone();
+        Self {
+            rematches: schedule.rematches,
+            matcher: Matcher::with_features(schedule, features).expect(CHECKED),
+        }
     }
 
     /// Replaces the gradient features.
@@ -36,23 +45,31 @@ impl Matching {
 
     /// Chooses the instruction set. The result is the same on all.
     pub fn set_simd(&mut self, simd: Simd) {
-        self.0.set_simd(simd);
-        self.0.features_mut().stage.builtin.set_simd(simd);
+        self.matcher.set_simd(simd);
+        self.matcher.features_mut().stage.builtin.set_simd(simd);
     }
 
     pub(crate) fn set_features(&mut self, stage: Box<dyn FeatureStage>) {
-        self.0.features_mut().stage.replace(stage);
+        self.matcher.features_mut().stage.replace(stage);
     }
 
     /// How long the features took since this was last asked.
     pub(crate) fn take_feature_time(&self) -> Duration {
-        self.0.features().spent.take()
+        self.matcher.features().spent.take()
+    }
+
+    fn plan_rematches(&mut self, pair: Pair<'_>, matches: &[Match]) {
+        let schedule = self.matcher.schedule();
+        self.rematches =
+            earned_tries(matches, pair.first().size(), schedule.holes_per_rematch, schedule.rematches);
     }
 }
 
 impl MatchingStage for Matching {
     fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError> {
-        Ok(self.0.find(pair.first(), pair.second(), pair.seed(), matches)?)
+        self.matcher.find(pair.first(), pair.second(), pair.seed(), matches)?;
+        self.plan_rematches(pair, matches);
+        Ok(())
     }
 
     fn wants_vetting(&self) -> bool {
@@ -60,7 +77,7 @@ impl MatchingStage for Matching {
     }
 
     fn rematches(&self) -> usize {
-        self.0.schedule().rematches
+        self.rematches
     }
 
     fn rematch(
@@ -69,7 +86,7 @@ impl MatchingStage for Matching {
         guess: &FlowField,
         matches: &mut Vec<Match>,
     ) -> Result<(), StageError> {
-        Ok(self.0.rematch(pair.first(), pair.second(), guess, pair.seed(), matches)?)
+        Ok(self.matcher.rematch(pair.first(), pair.second(), guess, pair.seed(), matches)?)
     }
 }
 
@@ -80,7 +97,9 @@ struct Rematched<S> {
 
 impl<S: MatchingStage> MatchingStage for Rematched<S> {
     fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError> {
-        self.finder.find(pair, matches)
+        self.finder.find(pair, matches)?;
+        self.builtin.plan_rematches(pair, matches);
+        Ok(())
     }
 
     fn wants_vetting(&self) -> bool {

@@ -87,6 +87,8 @@ pub struct Schedule {
     pub subpixel: bool,
     /// How often a caller that can make the matches dense should call `Matcher::rematch`, 0 to 16.
     pub rematches: usize,
+    /// It may make fewer calls: one for each time that the share of the frame without matches reaches this; 0 (all) to 1.
+    pub holes_per_rematch: f32,
     /// The smallest level.
     pub coarsest: LevelParams,
     /// The level next to the coarsest, unless that is the finest.
@@ -165,6 +167,7 @@ impl Schedule {
             grid: 3,
             subpixel: false,
             rematches: 0,
+            holes_per_rematch: 0.0,
             coarsest: LevelParams { global_search: true, ..reduced },
             coarse: reduced,
             middle: reduced,
@@ -181,7 +184,8 @@ impl Schedule {
         check_range("finest_pixels", self.finest_pixels, 64..=limits::MAX_PIXELS)?;
         check_range("round_trips", self.round_trips, 0..=16)?;
         check_range("grid", self.grid, 1..=64)?;
-        check_range("rematches", self.rematches, 0..=16)
+        check_range("rematches", self.rematches, 0..=16)?;
+        check_range("holes_per_rematch", self.holes_per_rematch, 0.0..=1.0)
     }
 
     pub(crate) fn of(&self, tier: Tier) -> &LevelParams {
