@@ -7,7 +7,7 @@ use crate::grid::{Row, RowMut};
 use crate::packed::{STEP, pack};
 
 /// Output channels that are summed together, so that each load serves them all.
-const GROUP: usize = 4;
+const GROUP: usize = 8;
 
 /// A convolution of side 1 or 3.
 #[derive(Clone, Debug)]
@@ -61,29 +61,44 @@ impl Layer {
         finish: impl Finish<S>,
     ) {
         assert_eq!(SIDE, self.side);
-        let groups = self.weights.as_chunks::<SIDE>().0.chunks_exact(SIDE * self.pairs);
-        for (group, (weights, terms)) in groups.zip(self.terms.chunks(GROUP)).enumerate() {
+        // Only the widest instruction set has registers for the sums of a whole group.
+        if S::f32s::LEN == LANES {
+            self.apply_in_parts::<S, SIDE, GROUP>(simd, rows, out, finish);
+        } else {
+            self.apply_in_parts::<S, SIDE, { GROUP / 2 }>(simd, rows, out, finish);
+        }
+        out.clear_margins();
+    }
+
+    #[inline(always)]
+    fn apply_in_parts<S: Simd, const SIDE: usize, const PART: usize>(
+        &self,
+        simd: S,
+        rows: [Option<Row<'_, i32>>; SIDE],
+        out: &mut RowMut<'_>,
+        finish: impl Finish<S>,
+    ) {
+        for (first, terms) in (0..).step_by(PART).zip(self.terms.chunks(PART)) {
+            let weights = &self.weights.as_chunks::<SIDE>().0[first / GROUP * SIDE * self.pairs..];
             for x in out.vectors() {
-                let mut sums = [i32x16::splat(simd, 0); GROUP];
+                let mut sums = [i32x16::splat(simd, 0); PART];
                 for (row, weights) in rows.iter().zip(weights.chunks_exact(self.pairs)) {
                     let Some(row) = row else { continue };
                     for (pair, taps) in weights.iter().enumerate() {
                         let line = row.with_sides(pair, x);
                         for (column, tap) in taps.iter().enumerate() {
                             let words = i32x16::from_slice(simd, &line[column + 1 - SIDE / 2..][..LANES]);
-                            add_products(&mut sums, words, tap);
+                            add_products(&mut sums, words, &tap.as_chunks::<PART>().0[first % GROUP / PART]);
                         }
                     }
                 }
                 for (lane, sum) in sums.into_iter().enumerate() {
                     if let Some(&terms) = terms.get(lane) {
-                        let channel = group * GROUP + lane;
-                        out.set(channel, x, finish.of(value(sum, terms), channel, x));
+                        out.set(first + lane, x, finish.of(value(sum, terms), first + lane, x));
                     }
                 }
             }
         }
-        out.clear_margins();
     }
 
     /// The one output of `last` after this layer, rectified. Both have side 1, and `inputs` are packed.
@@ -91,11 +106,13 @@ impl Layer {
     pub(crate) fn score<S: Simd>(&self, last: &Self, inputs: &[i32x16<S>]) -> F32s<S> {
         assert!(self.pairs == inputs.len() && self.outputs.is_multiple_of(GROUP) && last.outputs == 1);
         let mut score = [i32x16::splat(inputs[0].simd, 0)];
-        let groups = self.weights.chunks_exact(self.pairs).zip(self.terms.as_chunks::<GROUP>().0);
-        for ((weights, terms), last) in groups.zip(last.weights.as_chunks::<{ GROUP / 2 }>().0) {
-            let mut sums = [i32x16::splat(inputs[0].simd, 0); GROUP];
-            for (&words, weights) in inputs.iter().zip(weights) {
-                add_products(&mut sums, words, weights);
+        const PART: usize = GROUP / 2;
+        let parts = self.terms.as_chunks::<PART>().0.iter().zip(last.weights.as_chunks::<{ PART / 2 }>().0);
+        for (part, (terms, last)) in parts.enumerate() {
+            let mut sums = [i32x16::splat(inputs[0].simd, 0); PART];
+            for (&words, weights) in inputs.iter().zip(&self.weights[part / 2 * self.pairs..][..inputs.len()])
+            {
+                add_products(&mut sums, words, &weights.as_chunks::<PART>().0[part % 2]);
             }
             for (low, weights) in [0, 2].into_iter().zip(last) {
                 let hidden = [value(sums[low], terms[low]), value(sums[low + 1], terms[low + 1])];
@@ -107,7 +124,7 @@ impl Layer {
 }
 
 #[inline(always)]
-fn add_products<S: Simd>(sums: &mut [i32x16<S>], words: i32x16<S>, weights: &[i32; GROUP]) {
+fn add_products<S: Simd>(sums: &mut [i32x16<S>], words: i32x16<S>, weights: &[i32]) {
     for (sum, &weights) in sums.iter_mut().zip(weights) {
         let weights: i16x32<S> = i32x16::splat(words.simd, weights).bitcast();
         *sum += words.bitcast::<i16x32<S>>().pairwise_dot_product(weights);

@@ -1,14 +1,12 @@
 use std::ops::RangeInclusive;
 
-use pgmflow_core::support::for_each_row;
+use pgmflow_core::support::{for_each_row, prefetch};
 use pgmflow_core::{Simd, View};
 
 use crate::params::MAX_RADIUS;
 
 /// Bytes in one vector load.
 pub(crate) const CHUNK: usize = 32;
-
-const CACHE_LINE: usize = 64;
 
 /// Repeated pixels on each side: those of the largest patch, one pixel outside the frame.
 const BORDER: usize = MAX_RADIUS + 1;
@@ -62,11 +60,8 @@ impl Features {
         (self.width, self.height)
     }
 
-    /// Reads these rows in order. The processor fetches ahead of that, but not of a scan down the columns.
-    pub(crate) fn bring_to_cache(&self, rows: RangeInclusive<usize>) {
-        let bytes =
-            &self.bytes[(BORDER + rows.start()) * self.stride..(BORDER + rows.end() + 1) * self.stride];
-        std::hint::black_box(bytes.iter().step_by(CACHE_LINE).fold(0, |all, byte| all | byte));
+    pub(crate) fn prefetch(&self, rows: RangeInclusive<usize>) {
+        prefetch(&self.bytes[(BORDER + rows.start()) * self.stride..(BORDER + rows.end() + 1) * self.stride]);
     }
 
     /// Where the pixel `left` columns left of and `up` rows above pixel (0, 0) begins.

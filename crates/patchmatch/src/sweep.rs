@@ -87,7 +87,7 @@ struct Scan<'a> {
 impl Scan<'_> {
     fn place(&self, band: usize) -> Place<'_> {
         let ys: [i32; BAND] = std::array::from_fn(|row| self.lattice.pixel(0, band * BAND + row).1 as i32);
-        self.cost.bring_to_cache(ys[0] as usize..=ys[BAND - 1] as usize);
+        self.cost.prefetch(ys[0] as usize..=ys[BAND - 1] as usize);
         Place {
             cost: self.cost,
             pixels: [[0; BAND], ys],

@@ -1,33 +1,61 @@
 //! The places of the second frame where a pixel that fits arrives: one bit each.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Tasks only ever set bits, so their order cannot matter.
 #[derive(Debug, Default)]
-pub(crate) struct Arrivals(Vec<AtomicU32>);
+pub(crate) struct Arrivals(Vec<AtomicU64>);
 
 impl Arrivals {
     pub(crate) fn reset(&mut self, places: usize) {
-        self.0.resize_with(places / 32 + 2, AtomicU32::default);
+        self.0.resize_with(places / 64 + 2, AtomicU64::default);
         self.0.iter_mut().for_each(|word| *word.get_mut() = 0);
     }
 
+    #[inline(always)]
+    pub(crate) fn marker(&self) -> Marker<'_> {
+        Marker { words: &self.0, index: 0, bits: 0 }
+    }
+
+    /// The bits of the 64 places from `start` on.
+    #[inline(always)]
+    pub(crate) fn read(&self, start: usize) -> u64 {
+        let words = &self.0[start / 64..][..2];
+        ((u128::from(words[0].load(Relaxed)) | u128::from(words[1].load(Relaxed)) << 64) >> (start % 64))
+            as u64
+    }
+}
+
+/// Gathers marks until they leave a word, as each atomic write takes dozens of cycles.
+pub(crate) struct Marker<'a> {
+    words: &'a [AtomicU64],
+    index: usize,
+    bits: u64,
+}
+
+impl Marker<'_> {
     /// Marks the places from `start` on whose bits are set.
     #[inline(always)]
-    pub(crate) fn mark(&self, start: usize, bits: u32) {
-        let bits = u64::from(bits) << (start % 32);
-        for (word, bits) in self.0[start / 32..][..2].iter().zip([bits as u32, (bits >> 32) as u32]) {
-            if bits != 0 {
-                word.fetch_or(bits, Relaxed);
+    pub(crate) fn mark(&mut self, start: usize, bits: u32) {
+        let bits = u128::from(bits) << (start % 64);
+        for (index, bits) in [(start / 64, bits as u64), (start / 64 + 1, (bits >> 64) as u64)] {
+            if bits != 0 && index != self.index {
+                self.flush();
+                self.index = index;
             }
+            self.bits |= bits;
         }
     }
 
-    /// The bits of the 33 places from `start` on, or more.
     #[inline(always)]
-    pub(crate) fn read(&self, start: usize) -> u64 {
-        let words = &self.0[start / 32..][..2];
-        (u64::from(words[0].load(Relaxed)) | u64::from(words[1].load(Relaxed)) << 32) >> (start % 32)
+    fn flush(&mut self) {
+        self.words[self.index].fetch_or(std::mem::take(&mut self.bits), Relaxed);
+    }
+}
+
+impl Drop for Marker<'_> {
+    fn drop(&mut self) {
+        self.flush();
     }
 }
 
@@ -56,7 +84,7 @@ mod tests {
             let bits = random_bits(0, start as u64, 0) as u32;
             let flags = std::array::from_fn(|lane| (bits >> lane & 1) as u8);
             arrivals.reset(128);
-            arrivals.mark(start, bits);
+            arrivals.marker().mark(start, bits);
             assert_eq!(to_flags(arrivals.read(start) as u32), flags);
             assert_eq!(arrivals.read(start + 5) as u8 & 1, flags[5]);
         }

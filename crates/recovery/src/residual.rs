@@ -1,7 +1,7 @@
 //! What the flow leaves unexplained, in both frames.
 
 use fearless_simd::{dispatch, prelude::*, u8x32, u32x16};
-use pgmflow_core::support::{BAND_ROWS, for_each_band, level, round_fast};
+use pgmflow_core::support::{BAND_ROWS, for_each_band, level, prefetch, round_fast};
 use pgmflow_core::{FlowField, Plane, Simd, View};
 use rayon::prelude::*;
 
@@ -62,10 +62,13 @@ impl Residual {
             rows.fill(0);
             // The first is spare, so that each has one before it.
             let mut targets = vec![0; 1 + width.next_multiple_of(RUN)];
+            let mut marker = arrivals.marker();
             dispatch!(level(simd), simd => for (y, out) in (band * BAND_ROWS..).zip(rows.chunks_exact_mut(stride)) {
                 let Some(y) = y.checked_sub(PAD).filter(|&y| y < height) else { continue };
                 aim(layout, y, flow.row(y), &mut targets[1..]);
+                let below = flow.row((y + 1).min(height - 1));
                 for x in (0..width).step_by(RUN) {
+                    prefetch(&below[x..width.min(x + RUN)]);
                     let spans = Spans::new(simd, &targets[x..=x + RUN]);
                     let misfit = compare(first, second, layout.index([x as i32, y as i32]), stride, spans);
                     let fits = u8x32::from_slice(simd, &misfit).simd_le(noise).to_bitmask() as u32;
@@ -75,7 +78,7 @@ impl Residual {
                         if target == 0 {
                             out[start..end].fill(0);
                         } else {
-                            arrivals.mark(target, fits << (RUN - end) >> (RUN - end + start));
+                            marker.mark(target, fits << (RUN - end) >> (RUN - end + start));
                         }
                     }
                 }

@@ -9,6 +9,12 @@ pub(crate) const SCALE: f32 = 256.0;
 /// Repeated pixels on each side, as many as cubic interpolation reaches.
 pub(crate) const MARGIN: usize = 2;
 
+/// Values that are filtered at once.
+const BLOCK: usize = 32;
+
+/// One weight, repeated: with a single number, the compiler widens the values to 32 bits.
+type Tap = [u16; BLOCK];
+
 /// A blurred frame, one plane a channel. In 16-bit fixed point, one load fetches a row of taps.
 #[derive(Debug, Default)]
 pub(crate) struct Blurred {
@@ -62,17 +68,18 @@ impl Blurred {
             #[inline(always)]
             |y, out| wide_luma_row(image.row(y), out),
         );
-        let taps: Vec<u16> = taps.iter().map(|tap| (tap * 65536.0).round() as u16).collect();
+        let taps: Vec<Tap> = taps.iter().map(|tap| [(tap * 65536.0).round() as u16; BLOCK]).collect();
         let (luma, radius) = (self.luma.view(), taps.len() / 2);
         fill_with_margins(
             &mut self.planes[0],
             (width, height),
             simd,
             #[inline(always)]
-            |line: &mut Vec<u16>, y, out| {
+            |(line, rows): &mut (Vec<u16>, Vec<&[u16]>), y, out| {
                 line.resize(width + 2 * radius, 0);
-                let row = |k: usize| luma.row((y + k).saturating_sub(radius).min(height - 1));
-                filter(&mut line[radius..][..width], &taps, row);
+                rows.clear();
+                rows.extend((y..y + taps.len()).map(|y| luma.row(y.saturating_sub(radius).min(height - 1))));
+                filter(&mut line[radius..][..width], &taps, |k| rows[k]);
                 repeat_ends(line, radius);
                 filter(out, &taps, |k| &line[k..]);
             },
@@ -120,8 +127,7 @@ fn wide_luma_row(row: &[u8], out: &mut [u16]) {
 
 /// The sum of `source(k)` times `taps[k] / 65536`. Sixteen bits fill a vector with twice as many values as floats do.
 #[inline(always)]
-fn filter<'a>(out: &mut [u16], taps: &[u16], source: impl Fn(usize) -> &'a [u16]) {
-    const BLOCK: usize = 64;
+fn filter<'a>(out: &mut [u16], taps: &[Tap], source: impl Fn(usize) -> &'a [u16]) {
     let length = out.len();
     if length < BLOCK {
         return (0..length).for_each(|at| filter_block::<1>(out, at, taps, &source));
@@ -136,15 +142,16 @@ fn filter<'a>(out: &mut [u16], taps: &[u16], source: impl Fn(usize) -> &'a [u16]
 fn filter_block<'a, const N: usize>(
     out: &mut [u16],
     at: usize,
-    taps: &[u16],
+    taps: &[Tap],
     source: &impl Fn(usize) -> &'a [u16],
 ) {
     // Each product is rounded down.
     let mut sums = [(taps.len() / 2) as u16; N];
-    for (k, &tap) in taps.iter().enumerate() {
+    for (k, tap) in taps.iter().enumerate() {
         let values: [u16; N] = source(k)[at..at + N].try_into().expect("the slice has this length");
         for lane in 0..N {
-            sums[lane] = sums[lane].wrapping_add(((u32::from(values[lane]) * u32::from(tap)) >> 16) as u16);
+            sums[lane] =
+                sums[lane].wrapping_add(((u32::from(values[lane]) * u32::from(tap[lane])) >> 16) as u16);
         }
     }
     out[at..at + N].copy_from_slice(&sums);

@@ -94,11 +94,11 @@ impl Variational {
             let noise = noise::measure(&self.frames, flow);
             params.noise_floor = params.noise_floor.max(params.noise_gain * noise * noise);
         }
+        if params.follow_slopes {
+            self.slopes.measure(flow);
+        }
         for warp in 0..params.warps {
             let left = params.warps - 1 - warp;
-            if params.follow_slopes {
-                self.slopes.measure(flow);
-            }
             let slopes = params.follow_slopes.then_some(&self.slopes);
             let inputs = Inputs { params: &params, simd: self.simd, frames: &self.frames, slopes };
             // Derivatives spoil four pixels at the rim of a tile, and each sweep carries that a little further.

@@ -7,7 +7,7 @@ pub fn weighted_sum<'a, T: Copy + Into<f32> + 'a>(
     taps: &[f32],
     source: impl Fn(usize) -> &'a [T],
 ) {
-    const BLOCK: usize = 32;
+    const BLOCK: usize = 64;
     let length = out.len();
     if length < BLOCK {
         return (0..length).for_each(|at| sum_block::<T, 1>(out, at, taps, &source));

@@ -1,5 +1,5 @@
 /// Asks for values that will soon be read or written. The processor does that by itself along a row of a frame, but not
-/// from one row of a tile to the next. It does nothing where stable Rust has no such instruction.
+/// down a column or from one row of a tile to the next. It does nothing where stable Rust has no such instruction.
 #[inline(always)]
 pub fn prefetch<T>(values: &[T]) {
     #[cfg(target_arch = "x86_64")]

@@ -85,9 +85,9 @@ impl<'a> PatchCost<'a> {
         self.first.size()
     }
 
-    pub(crate) fn bring_to_cache(&self, rows: RangeInclusive<usize>) {
-        self.first.bring_to_cache(rows.clone());
-        self.second.bring_to_cache(rows);
+    pub(crate) fn prefetch(&self, rows: RangeInclusive<usize>) {
+        self.first.prefetch(rows.clone());
+        self.second.prefetch(rows);
     }
 
     /// The number of values that a cost sums over.
