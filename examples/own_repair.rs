@@ -15,6 +15,15 @@ impl RepairStage for InTurn {
         self.0.iter_mut().try_for_each(|stage| stage.repair(pair, matches, flow))
     }
 
+    fn repair_early(
+        &mut self,
+        pair: Pair,
+        matches: &[Match],
+        flow: &mut FlowField,
+    ) -> Result<(), StageError> {
+        self.0.iter_mut().try_for_each(|stage| stage.repair_early(pair, matches, flow))
+    }
+
     fn sharpen(&mut self, pair: Pair, flow: &mut FlowField) -> Result<(), StageError> {
         self.0.iter_mut().try_for_each(|stage| stage.sharpen(pair, flow))
     }

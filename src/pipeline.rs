@@ -32,8 +32,11 @@ fn densify(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
     steps.equalize();
     steps.sparing_gaps(flow, |steps, flow| {
         let rivals = steps.rivals_to_hear();
-        steps
-            .beside_rivals(rivals, estimate, |steps| steps.refine(flow).and_then(|()| steps.repair(flow)))?;
+        steps.beside_rivals(rivals, estimate, |steps| {
+            steps.repair_early(flow)?;
+            steps.refine(flow)?;
+            steps.repair(flow)
+        })?;
         steps.fuse(rivals, flow, cycle)?;
         steps.recover(flow)?;
         steps.sharpen(flow)

@@ -214,6 +214,16 @@ pub trait RepairStage: Send {
     /// brought to the exposure of the first.
     fn repair(&mut self, pair: Pair<'_>, matches: &[Match], flow: &mut FlowField) -> Result<(), StageError>;
 
+    /// The same before the refinement, on the interpolated flow. A wrapper passes it on.
+    fn repair_early(
+        &mut self,
+        _pair: Pair<'_>,
+        _matches: &[Match],
+        _flow: &mut FlowField,
+    ) -> Result<(), StageError> {
+        Ok(())
+    }
+
     /// Changes `flow` once more, after the recovery. A wrapper passes it on.
     fn sharpen(&mut self, _pair: Pair<'_>, _flow: &mut FlowField) -> Result<(), StageError> {
         Ok(())

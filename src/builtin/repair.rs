@@ -25,6 +25,15 @@ impl RepairStage for Repair {
         Ok(self.0.mend(pair.first(), pair.second(), matches, flow)?)
     }
 
+    fn repair_early(
+        &mut self,
+        pair: Pair<'_>,
+        matches: &[Match],
+        flow: &mut FlowField,
+    ) -> Result<(), StageError> {
+        Ok(self.0.repair_early(pair.first(), pair.second(), matches, flow)?)
+    }
+
     fn sharpen(&mut self, pair: Pair<'_>, flow: &mut FlowField) -> Result<(), StageError> {
         Ok(self.0.sharpen(pair.first(), pair.second(), flow)?)
     }

@@ -6,7 +6,7 @@ use pgmflow_filtering::are_unrelated;
 use super::state::Steps;
 use crate::lineup::Lineup;
 use crate::stage_names::{INTAKE, OCCLUSION, RECOVERY, REFINEMENT, REPAIR};
-use crate::stages::{Pair, StageError};
+use crate::stages::{Pair, RepairStage, StageError};
 use crate::{Analysis, Error};
 
 impl Steps {
@@ -31,13 +31,25 @@ impl Steps {
         self.improve(REFINEMENT, flow, |stages, pair, _, flow| stages.refinement.get().refine(pair, flow))
     }
 
-    pub(crate) fn repair(&mut self, flow: &mut FlowField) -> Result<(), Error> {
+    fn improve_by_repair(
+        &mut self,
+        flow: &mut FlowField,
+        method: impl FnOnce(&mut dyn RepairStage, Pair<'_>, &[Match], &mut FlowField) -> Result<(), StageError>,
+    ) -> Result<(), Error> {
         if !self.stages.repairs() {
             return Ok(());
         }
         self.improve(REPAIR, flow, |stages, pair, matches, flow| {
-            stages.repair.get().repair(pair, matches, flow)
+            method(stages.repair.get(), pair, matches, flow)
         })
+    }
+
+    pub(crate) fn repair_early(&mut self, flow: &mut FlowField) -> Result<(), Error> {
+        self.improve_by_repair(flow, |stage, pair, matches, flow| stage.repair_early(pair, matches, flow))
+    }
+
+    pub(crate) fn repair(&mut self, flow: &mut FlowField) -> Result<(), Error> {
+        self.improve_by_repair(flow, |stage, pair, matches, flow| stage.repair(pair, matches, flow))
     }
 
     pub(crate) fn recover(&mut self, flow: &mut FlowField) -> Result<(), Error> {
@@ -48,10 +60,7 @@ impl Steps {
     }
 
     pub(crate) fn sharpen(&mut self, flow: &mut FlowField) -> Result<(), Error> {
-        if !self.stages.repairs() {
-            return Ok(());
-        }
-        self.improve(REPAIR, flow, |stages, pair, _, flow| stages.repair.get().sharpen(pair, flow))
+        self.improve_by_repair(flow, |stage, pair, _, flow| stage.sharpen(pair, flow))
     }
 
     pub(crate) fn cycles(&mut self) -> usize {

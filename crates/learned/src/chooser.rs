@@ -17,12 +17,23 @@ pub struct Chooser {
 }
 
 impl Chooser {
-    pub fn load(&mut self, frames: [View<'_, u8>; 2], simd: pgmflow_core::Simd) {
-        self.texels.load(frames, simd);
+    /// One round for each of `reaches`, with rivals that many pixels off, where the flow bends by more than `threshold`.
+    pub fn run(
+        &mut self,
+        layers: &[Layer],
+        frames: [View<'_, u8>; 2],
+        reaches: &[usize],
+        threshold: f32,
+        flow: &mut FlowField,
+        simd: pgmflow_core::Simd,
+    ) {
+        if !reaches.is_empty() {
+            self.texels.load(frames, simd);
+        }
+        reaches.iter().for_each(|&reach| self.choose(layers, reach, threshold, flow, simd));
     }
 
-    /// One round, with rivals `reach` pixels off, where the flow bends by more than `threshold`.
-    pub fn choose(
+    fn choose(
         &mut self,
         layers: &[Layer],
         reach: usize,

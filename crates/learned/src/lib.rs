@@ -22,6 +22,7 @@ mod chooser;
 mod curves;
 mod fetch;
 mod grid;
+mod halved;
 mod intake;
 mod judge;
 mod layer;

@@ -1,8 +1,9 @@
-use pgmflow_core::support::check_range;
-use pgmflow_core::{FlowField, LayoutError, Match, ParameterError, Simd, View};
+use pgmflow_core::support::{check_range, double_flow};
+use pgmflow_core::{FlowField, LayoutError, Match, ParameterError, Plane, Simd, View};
 use serde::{Deserialize, Serialize};
 
 use crate::chooser::Chooser;
+use crate::halved::Halved;
 use crate::intake::{check_frames, finite};
 use crate::layer::Layer;
 use crate::mender::Mender;
@@ -25,11 +26,23 @@ pub struct RepairParams {
     /// The reaches of up to 16 further rounds, for a caller that refines and mends again after each; see
     /// [`Repairer::start_cycle`].
     pub cycles: Vec<usize>,
+    /// [`mends`](Self::mends) for [`Repairer::repair_early`].
+    pub early_mends: usize,
+    /// [`reaches`](Self::reaches) for the same, in pixels of the half size.
+    pub early_reaches: Vec<usize>,
 }
 
 impl Default for RepairParams {
     fn default() -> Self {
-        Self { enabled: true, mends: 1, reaches: vec![3], threshold: 1.0, cycles: Vec::new() }
+        Self {
+            enabled: true,
+            mends: 1,
+            reaches: vec![3],
+            threshold: 1.0,
+            cycles: Vec::new(),
+            early_mends: 0,
+            early_reaches: Vec::new(),
+        }
     }
 }
 
@@ -41,16 +54,22 @@ pub struct Repairer {
     mender: Mender,
     chooser: Chooser,
     rest: Rest,
+    halved: Halved,
 }
 
 impl Repairer {
     /// Checks the settings.
     pub fn new(params: RepairParams) -> Result<Self, ParameterError> {
         check_range("mends", params.mends, 0..=16)?;
-        check_range("the number of reaches", params.reaches.len(), 0..=16)?;
-        params.reaches.iter().try_for_each(|&reach| check_range("reaches", reach, 1..=16))?;
-        check_range("the number of cycles", params.cycles.len(), 0..=16)?;
-        params.cycles.iter().try_for_each(|&reach| check_range("cycles", reach, 1..=16))?;
+        check_range("early_mends", params.early_mends, 0..=16)?;
+        for (name, count, reaches) in [
+            ("reaches", "the number of reaches", &params.reaches),
+            ("cycles", "the number of cycles", &params.cycles),
+            ("early_reaches", "the number of early_reaches", &params.early_reaches),
+        ] {
+            check_range(count, reaches.len(), 0..=16)?;
+            reaches.iter().try_for_each(|&reach| check_range(name, reach, 1..=16))?;
+        }
         check_range("threshold", params.threshold, 0.0..=100.0)?;
         Ok(Self {
             params,
@@ -58,6 +77,7 @@ impl Repairer {
             mender: Mender::default(),
             chooser: Chooser::default(),
             rest: Rest::default(),
+            halved: Halved::default(),
         })
     }
 
@@ -92,6 +112,34 @@ impl Repairer {
         })
     }
 
+    /// [`mend`](Self::mend) and [`sharpen`](Self::sharpen) at half size, which takes a quarter of the time. It is for flow
+    /// that has yet to be refined: finer detail is lost, and an unknown vector spreads to its block of 2 x 2 pixels.
+    pub fn repair_early(
+        &mut self,
+        first: View<'_, u8>,
+        second: View<'_, u8>,
+        matches: &[Match],
+        flow: &mut FlowField,
+    ) -> Result<(), LayoutError> {
+        check_frames([first, second], flow)?;
+        let rounds = self.params.early_mends + self.params.early_reaches.len();
+        if !self.params.enabled || rounds == 0 {
+            return Ok(());
+        }
+        let mut half = std::mem::take(&mut self.halved);
+        half.load([first, second], flow, matches, self.simd);
+        let frames = half.frames.each_ref().map(Plane::view);
+        self.guarded(frames, rounds, &mut half.flow, |repairer, flow| {
+            let Self { params, mender, chooser, simd, .. } = repairer;
+            (0..params.early_mends)
+                .for_each(|_| mender.mend(&weights::MEND, frames, &half.matches, flow, *simd));
+            chooser.run(&weights::CHOOSE, frames, &params.early_reaches, 0.5 * params.threshold, flow, *simd);
+        })?;
+        double_flow(&half.flow, flow, self.simd);
+        self.halved = half;
+        Ok(())
+    }
+
     /// How many [cycles](RepairParams::cycles) the settings ask for.
     pub fn cycles(&self) -> usize {
         if self.params.enabled { self.params.cycles.len() } else { 0 }
@@ -108,8 +156,8 @@ impl Repairer {
     ) -> Result<(), LayoutError> {
         self.guarded([first, second], self.cycles().saturating_sub(cycle), flow, |repairer, flow| {
             let Self { params, chooser, simd, .. } = repairer;
-            chooser.load([first, second], *simd);
-            chooser.choose(&weights::CHOOSE, params.cycles[cycle], 2.0 * params.threshold, flow, *simd);
+            let (reach, threshold) = (&params.cycles[cycle..=cycle], 2.0 * params.threshold);
+            chooser.run(&weights::CHOOSE, [first, second], reach, threshold, flow, *simd);
         })
     }
 
@@ -148,9 +196,6 @@ impl Repairer {
     }
 
     pub(crate) fn sharpen_with(&mut self, layers: &[Layer], frames: [View<'_, u8>; 2], flow: &mut FlowField) {
-        self.chooser.load(frames, self.simd);
-        for &reach in &self.params.reaches {
-            self.chooser.choose(layers, reach, self.params.threshold, flow, self.simd);
-        }
+        self.chooser.run(layers, frames, &self.params.reaches, self.params.threshold, flow, self.simd);
     }
 }
