@@ -93,8 +93,10 @@ impl Config {
         self.0.fusion.presets().expect(CHECKED).into_iter().map(|(preset, is_halved)| {
             let mut rival = Self::new(preset).with_seed(self.seed());
             if is_halved {
-                // Patches of a quarter of the size would be too coarse to vet with.
-                (rival.0.intake.half_size, rival.0.vetting.half_size) = (true, false);
+                // No stage halves again: a quarter of the size would be too coarse.
+                let Settings { intake, vetting, edges, interpolation, refinement, .. } = &mut rival.0;
+                (intake.half_size, vetting.half_size, edges.half_size) = (true, false, false);
+                (interpolation.piecewise.half_size, refinement.block_warps) = (false, 0);
             }
             rival.0.fusion.rivals.clear();
             rival.0.repair.cycles.clear();
