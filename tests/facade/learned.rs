@@ -1,7 +1,9 @@
 //! What the networks add to an estimate, on scenes of a studio that they were not trained in.
 
 use pgmflow::{Config, Estimator, FrameView, Preset, metrics};
-use pgmflow_scenes::{Studio, Take};
+use pgmflow_scenes::{Scene, Studio, Take};
+
+use crate::common::{frame, pair};
 
 fn takes() -> Vec<Take> {
     let studio = Studio::new(7);
@@ -36,6 +38,20 @@ fn second_opinions_lower_the_error() {
     let takes = takes();
     let [with, without] = ["", "fusion.rivals = []"].map(|changes| error(&takes, Preset::Best, changes));
     assert!(with < 0.98 * without, "{with} against {without}");
+}
+
+#[test]
+fn only_a_pair_that_leaves_holes_gets_a_second_opinion() {
+    // The second motion takes half of the frame out of view.
+    let is_heard = [3.0, 128.0].map(|shift| {
+        let [first, second] = pair(&Scene::translation(256, 160, [shift, 0.0]));
+        let [with, without] = ["", "fusion.rivals = []"].map(|changes| {
+            let mut estimator = Estimator::from_config(Config::new(Preset::Best).with_toml(changes).unwrap());
+            estimator.estimate(frame(&first), frame(&second)).unwrap()
+        });
+        with != without
+    });
+    assert_eq!(is_heard, [false, true]);
 }
 
 #[test]

@@ -11,6 +11,12 @@ fn params(mends: usize, reaches: &[usize]) -> RepairParams {
     params
 }
 
+fn early_params(mends: usize, reaches: &[usize]) -> RepairParams {
+    let mut params = params(0, &[]);
+    (params.early_mends, params.early_reaches) = (mends, reaches.to_vec());
+    params
+}
+
 /// True matches on a 3 px grid, where the first frame's pixel stays visible.
 fn matches(scene: &Scene) -> Vec<Match> {
     let (flow, hidden) = (scene.flow(0), scene.occlusion(0));
@@ -32,6 +38,7 @@ fn repaired(scene: &Scene, params: RepairParams, simd: Simd, mut flow: FlowField
     let mut repairer = Repairer::new(params).unwrap();
     repairer.set_simd(simd);
     let (first, second) = (scene.frame(0), scene.frame(1));
+    repairer.repair_early(first.view(), second.view(), &matches(scene), &mut flow).unwrap();
     repairer.mend(first.view(), second.view(), &matches(scene), &mut flow).unwrap();
     repairer.sharpen(first.view(), second.view(), &mut flow).unwrap();
     flow
@@ -67,8 +74,10 @@ fn mending_wears_down_a_patch_that_the_matches_contradict() {
     let flow =
         FlowField::from_fn(200, 120, |x, y| if is_spoilt(x, y) { [-9.0, 7.0] } else { truth.at(x, y) });
     let before = score(&flow, &truth).unwrap().aee();
-    let after = score(&repaired(&scene, params(1, &[]), Simd::detect(), flow), &truth).unwrap().aee();
-    assert!(after < 0.5 * before, "{before} to {after}");
+    for rounds in [params(1, &[]), early_params(1, &[])] {
+        let after = score(&repaired(&scene, rounds, Simd::detect(), flow.clone()), &truth).unwrap().aee();
+        assert!(after < 0.5 * before, "{before} to {after}");
+    }
 }
 
 #[test]
@@ -93,11 +102,21 @@ fn a_plain_background_at_rest_does_not_take_the_motion_of_a_figure() {
 fn choosing_moves_boundaries_back() {
     let scene = Scene::demo(320, 180);
     let error = |flow: &FlowField| score(flow, &scene.flow(0)).unwrap().aee();
-    let (before, after) = (
-        error(&displaced(&scene)),
-        error(&repaired(&scene, params(0, &[4]), Simd::detect(), displaced(&scene))),
-    );
-    assert!(after < 0.8 * before, "{before} to {after}");
+    let before = error(&displaced(&scene));
+    for rounds in [params(0, &[4]), early_params(0, &[2])] {
+        let after = error(&repaired(&scene, rounds, Simd::detect(), displaced(&scene)));
+        assert!(after < 0.8 * before, "{before} to {after}");
+    }
+}
+
+#[test]
+fn the_early_repair_keeps_any_size_and_an_even_motion() {
+    for (width, height) in [(1, 1), (1, 9), (9, 1), (3, 5), (17, 33), (65, 4)] {
+        let scene = Scene::translation(width, height, [0.75, -1.5]);
+        let flow = repaired(&scene, early_params(1, &[2]), Simd::detect(), scene.flow(0));
+        assert_eq!(flow.size(), (width, height));
+        assert!(score(&flow, &scene.flow(0)).unwrap().aee() < 0.05, "{width} x {height}");
+    }
 }
 
 #[test]
@@ -152,7 +171,8 @@ fn threads_and_instruction_sets_do_not_change_a_bit() {
     let scene = Scene::demo(203, 131);
     let mut results = Simd::available().zip([3, 1, 2]).chain([(Simd::detect(), 5)]).map(|(simd, threads)| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-            let flow = repaired(&scene, params(2, &[4, 1]), simd, displaced(&scene));
+            let flow = repaired(&scene, early_params(1, &[2]), simd, displaced(&scene));
+            let flow = repaired(&scene, params(2, &[4, 1]), simd, flow);
             let verdict = judged(&scene, simd, [&flow, &displaced(&scene)], &matches(&scene));
             (fused(&scene, simd, (displaced(&scene), Vec::new()), &flow), flow, verdict)
         })
@@ -201,7 +221,8 @@ fn what_does_not_fit_is_an_error() {
         params
     };
     let wrong_rounds = [params(17, &[]), params(1, &[0]), params(1, &[17]), params(1, &[1; 17])];
-    for wrong in wrong_rounds.into_iter().chain([cycling(&[0]), cycling(&[1; 17])]) {
+    let wrong_early = [early_params(17, &[]), early_params(0, &[0]), early_params(0, &[1; 17])];
+    for wrong in wrong_rounds.into_iter().chain([cycling(&[0]), cycling(&[1; 17])]).chain(wrong_early) {
         assert!(Repairer::new(wrong).is_err());
     }
 }

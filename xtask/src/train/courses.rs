@@ -15,7 +15,11 @@ const SIZE: (usize, usize) = (512, 256);
 const WITH_MEDIAN: &str = "refinement.median_taps = 12";
 
 /// As `fusion.rivals` halves a preset.
-const HALVED: &str = "intake.half_size = true\nvetting.half_size = false";
+const HALVED: &str = "intake.half_size = true
+vetting.half_size = false
+edges.half_size = false
+interpolation.piecewise.half_size = false
+refinement.block_warps = 0";
 
 /// In the order of training. Lessons are made with the networks of the earlier courses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
