@@ -94,7 +94,7 @@ impl Config {
             let mut rival = Self::new(preset).with_seed(self.seed());
             if is_halved {
                 // No stage halves again: a quarter of the size would be too coarse.
-                let Settings { intake, vetting, edges, interpolation, refinement, .. } = &mut rival.0;
+                let Settings { intake, vetting, edges, interpolation, refinement, .. } = &mut *rival.0;
                 (intake.half_size, vetting.half_size, edges.half_size) = (true, false, false);
                 (interpolation.piecewise.half_size, refinement.block_warps) = (false, 0);
             }
