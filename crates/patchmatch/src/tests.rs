@@ -2,6 +2,7 @@ use pgmflow_core::support::random_bits;
 use pgmflow_core::{Lattice, Match, OffsetField, Plane, Simd};
 
 use crate::cost::PatchCost;
+use crate::row_set::BAND;
 use crate::{Features, Metric, PatchMatch, SearchParams};
 
 const SIZE: (usize, usize) = (72, 50);
@@ -62,11 +63,19 @@ fn it_finds_what_exhaustive_search_finds_on_every_instruction_set() {
             (PatchCost::new(&first, &second, &params, Simd::detect()).unwrap(), fields[0].lattice());
         let optimal = inner_nodes(lattice, shift).filter(|&(column, row)| {
             let (x, y) = lattice.pixel(column, row);
-            let patch = cost.patch((x, y));
+            let cost_of = |offset: [i16; 2]| {
+                let mut costs = [0; BAND];
+                cost.at(
+                    &[x, y].map(|at| [at as i32; BAND]),
+                    &offset.map(|by| [by.into(); BAND]),
+                    1,
+                    &mut costs,
+                );
+                costs[0]
+            };
             let everywhere = (0..SIZE.0 * SIZE.1)
                 .map(|to| [(to % SIZE.0) as i16 - x as i16, (to / SIZE.0) as i16 - y as i16]);
-            everywhere.map(|offset| patch.cost(offset)).min()
-                == fields[0].get(column, row).map(|offset| patch.cost(offset))
+            everywhere.map(cost_of).min() == fields[0].get(column, row).map(cost_of)
         });
         assert!(optimal.count() * 100 >= inner_nodes(lattice, shift).count() * 99, "step {step}");
     }
