@@ -50,8 +50,8 @@ fn an_own_matcher_can_have_the_built_in_rematches() {
 #[test]
 fn only_a_pair_that_leaves_holes_gets_rematches() {
     let mut matching = Matching::new(&Config::default());
-    // The second motion takes half of the frame out of view.
-    let rematches = [3.0, 160.0, 3.0].map(|shift| {
+    // The second motion takes over half of the frame out of view.
+    let rematches = [3.0, 200.0, 3.0].map(|shift| {
         let [first, second] = pair(&Scene::translation(320, 160, [shift, 0.0]));
         matching.find(Pair::new(first.view(), second.view()).unwrap(), &mut Vec::new()).unwrap();
         matching.rematches()

@@ -49,6 +49,11 @@ fn a_stored_config_of_version_1_opens_whole() {
         let opened = Config::default().with_toml(text).unwrap();
         assert_eq!(opened, opened.clone().with_toml(later_stages).unwrap());
     }
+    // Resume records are compared key by key, so not even a stage that is off may take the preset's values.
+    for text in samples.map(|(text, _)| text).into_iter().chain([with_repair]) {
+        let over = |preset| Config::new(preset).with_toml(text).unwrap();
+        Preset::ALL.iter().for_each(|&preset| assert_eq!(over(preset), over(Preset::PgmC), "{preset}"));
+    }
     assert_eq!(Config::default().with_toml("version = 1").unwrap(), Config::default());
     assert!(matches!(
         Config::default().with_toml("version = 99"),

@@ -63,7 +63,7 @@ impl Schedule {
             coarsest: global(small(2, 2, 2), 3),
             coarse: LevelParams { check_threshold: 2.0, ..small(3, 2, 0) },
             middle: small(4, 2, 0),
-            finest: LevelParams { region_similarity: 4.5, ..last(6, 3.2, 8) },
+            finest: LevelParams { backward_step: 15, region_similarity: 4.5, ..last(5, 3.2, 8) },
             rematch_coarse: small(4, 2, 0),
             rematch_fine: last(4, 2.3, 12),
             ..Self::balanced()
