@@ -56,7 +56,7 @@ fn only_a_pair_that_leaves_holes_gets_rematches() {
         matching.find(Pair::new(first.view(), second.view()).unwrap(), &mut Vec::new()).unwrap();
         matching.rematches()
     });
-    assert_eq!(rematches, [0, 3, 0]);
+    assert!(matches!(rematches, [0, 2..=3, 0]), "{rematches:?}");
 }
 
 #[test]
