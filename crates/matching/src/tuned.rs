@@ -81,7 +81,7 @@ impl Schedule {
             coarse: global(sparse(2, 5, 3, 0), 1),
             middle: sparse(2, 5, 4, 0),
             finest: LevelParams { check_threshold: 2.3, min_region: 25, ..small(3, 4, 0) },
-            rematch_coarse: sparse(3, 5, 2, 2),
+            rematch_coarse: sparse(3, 5, 2, 6),
             rematch_fine: LevelParams { min_region: 60, ..sparse(3, 3, 2, 0) },
             ..Self::balanced()
         };
