@@ -15,13 +15,18 @@ pub fn for_each_band<T: Send>(
     row_length: usize,
     work: impl Fn(usize, &mut [T]) + Sync,
 ) {
-    data.par_chunks_mut(row_length * BAND_ROWS).enumerate().for_each(|(band, rows)| {
+    share_out(data, row_length * BAND_ROWS, &|band, rows| {
         vectorized(
             simd,
             #[inline(always)]
             || work(band * BAND_ROWS, rows),
         );
     });
+}
+
+/// `work` is not generic, so that rayon's splitting is compiled once for each `T` and not for each caller.
+fn share_out<T: Send>(data: &mut [T], part: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+    data.par_chunks_mut(part).enumerate().for_each(|(index, part)| work(index, part));
 }
 
 /// Calls `work(y, row)` on every row in parallel, compiled for `simd`.
