@@ -1,4 +1,4 @@
-//! How hard a pair is, by the part of the frame in which nothing was matched. Only a hard pair gains from a second look.
+//! How hard a pair is, by the part of the frame in which nothing was matched. Only a hard pair gains from a rematch.
 
 use pgmflow_core::Match;
 use pgmflow_core::support::nearest_pixel;

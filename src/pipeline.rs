@@ -7,10 +7,12 @@ use crate::{Analysis, Error};
 
 pub(crate) fn estimate(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
     let work = |steps: &mut Steps, flow: &mut FlowField| {
-        steps.match_frames()?;
-        steps.vet()?;
-        steps.detect_edges()?;
-        rematch(steps, flow)?;
+        steps.beside_rivals(estimate, |steps| {
+            steps.match_frames()?;
+            steps.vet()?;
+            steps.detect_edges()?;
+            rematch(steps, flow)
+        })?;
         densify(steps, flow)?;
         steps.detect_cut(flow)
     };
@@ -31,13 +33,10 @@ fn densify(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Error> {
     steps.interpolate(flow)?;
     steps.equalize();
     steps.sparing_gaps(flow, |steps, flow| {
-        let rivals = steps.rivals_to_hear();
-        steps.beside_rivals(rivals, estimate, |steps| {
-            steps.repair_early(flow)?;
-            steps.refine(flow)?;
-            steps.repair(flow)
-        })?;
-        steps.fuse(rivals, flow, cycle)?;
+        steps.repair_early(flow)?;
+        steps.refine(flow)?;
+        steps.repair(flow)?;
+        steps.fuse(flow, cycle)?;
         steps.recover(flow)?;
         steps.sharpen(flow)
     })
@@ -83,7 +82,7 @@ pub(crate) fn find_matches(steps: &mut Steps) -> Result<Vec<Match>, Error> {
 pub(crate) fn estimate_from(steps: &mut Steps, matches: &[Match]) -> Result<FlowField, Error> {
     let mut flow = FlowField::default();
     steps.take_matches(matches)?;
-    steps.detect_edges()?;
+    steps.beside_rivals(estimate, Steps::detect_edges)?;
     steps.enlarged(&mut flow, densify, polish)?;
     Ok(flow)
 }

@@ -46,8 +46,6 @@ pub(crate) struct IntakeSettings {
 pub(crate) struct FusionSettings {
     /// The names of the presets that give a second opinion. One that ends in [`HALVED`] works at half size.
     pub(super) rivals: Vec<String>,
-    /// One of them is heard for each time that the share of the frame without matches reaches this; 0 for all.
-    pub(crate) holes_per_rival: f32,
 }
 
 const HALVED: &str = "/2";
@@ -56,7 +54,6 @@ impl FusionSettings {
     /// Each with whether it is halved.
     pub(super) fn presets(&self) -> Result<Vec<(Preset, bool)>, ConfigError> {
         check_range("the number of rivals", self.rivals.len(), 0..=8).map_err(in_table("fusion"))?;
-        check_range("holes_per_rival", self.holes_per_rival, 0.0..=1.0).map_err(in_table("fusion"))?;
         let parse =
             |name: &String| Ok((name.strip_suffix(HALVED).unwrap_or(name).parse()?, name.ends_with(HALVED)));
         self.rivals.iter().map(parse).collect()

@@ -31,7 +31,6 @@ pub(crate) struct Steps {
     /// The interpolated vectors that start or end in a gap.
     pub(super) blind: Vec<(u32, [f32; 2])>,
     pub(super) rivals: Vec<Rival>,
-    pub(super) holes_per_rival: f32,
     /// The matches of whichever estimate won each place.
     pub(super) fused_matches: Vec<Match>,
 }
@@ -62,7 +61,6 @@ impl Steps {
                 .rivals()
                 .map(|rival| Rival { steps: Self::new(&rival), flow: FlowField::default() })
                 .collect(),
-            holes_per_rival: config.settings().fusion.holes_per_rival,
             fused_matches: Vec::new(),
         }
     }

@@ -1,9 +1,9 @@
 //! What the networks add to an estimate, on scenes of a studio that they were not trained in.
 
 use pgmflow::{Config, Estimator, FrameView, Preset, metrics};
-use pgmflow_scenes::{Scene, Studio, Take};
+use pgmflow_scenes::{Footage, Scene, Studio, Take};
 
-use crate::common::{frame, pair};
+use crate::common::{aee, frame, pair};
 
 fn takes() -> Vec<Take> {
     let studio = Studio::new(7);
@@ -41,17 +41,17 @@ fn second_opinions_lower_the_error() {
 }
 
 #[test]
-fn only_a_pair_that_leaves_holes_gets_a_second_opinion() {
-    // The second motion takes half of the frame out of view.
-    let is_heard = [3.0, 128.0].map(|shift| {
-        let [first, second] = pair(&Scene::translation(256, 160, [shift, 0.0]));
-        let [with, without] = ["", "fusion.rivals = []"].map(|changes| {
-            let mut estimator = Estimator::from_config(Config::new(Preset::Best).with_toml(changes).unwrap());
-            estimator.estimate(frame(&first), frame(&second)).unwrap()
+fn a_second_opinion_sees_through_a_fixed_pattern() {
+    let scenes = [10, 11, 12, 13].map(|seed| Scene::footage(Footage::Pattern, 480, 320, seed));
+    let [with, without] = ["", "fusion.rivals = []"].map(|changes| {
+        let mut estimator = Estimator::from_config(Config::new(Preset::Best).with_toml(changes).unwrap());
+        let errors = scenes.iter().map(|scene| {
+            let [first, second] = pair(scene);
+            aee(&estimator.estimate(frame(&first), frame(&second)).unwrap(), &scene.subject(0))
         });
-        with != without
+        errors.sum::<f64>()
     });
-    assert_eq!(is_heard, [false, true]);
+    assert!(with < 0.8 * without, "{with} against {without}");
 }
 
 #[test]
