@@ -94,6 +94,14 @@ impl Estimator {
         self
     }
 
+    /// A new estimator that gives the same results, to work on another pair at the same time. There is none
+    /// if a stage has been replaced, since such a stage cannot be copied.
+    pub fn twin(&self) -> Option<Self> {
+        let stages = &self.steps.stages;
+        let is_plain = !stages.has_replacement() && !stages.matching.builtin.has_other_features();
+        is_plain.then(|| Self::from_config(self.config.clone()).with_simd(self.simd()))
+    }
+
     /// The settings of the built-in stages.
     pub fn config(&self) -> &Config {
         &self.config

@@ -53,6 +53,10 @@ impl Matching {
         self.matcher.features_mut().stage.replace(stage);
     }
 
+    pub(crate) fn has_other_features(&self) -> bool {
+        self.matcher.features().stage.replacement().is_some()
+    }
+
     /// How long the features took since this was last asked.
     pub(crate) fn take_feature_time(&self) -> Duration {
         self.matcher.features().spent.take()

@@ -6,7 +6,7 @@ use pgmflow::stages::{
     FeatureStage, InterpolationStage, MatchingStage, NoRefinement, Pair, Purpose, RefinementStage,
     StageError, VettingStage,
 };
-use pgmflow::{Error, Estimator, FlowField, Match, Plane, Preset, View};
+use pgmflow::{Config, Error, Estimator, FlowField, Match, Plane, Preset, Simd, View};
 use pgmflow_scenes::Scene;
 
 use crate::common::{aee, frame, pair};
@@ -36,6 +36,15 @@ fn own_features_are_used_and_made_once_for_each_frame_of_a_sequence() {
         assert!(aee(&flow, &scene.flow(time)) < 0.2);
     }
     assert_eq!(count.load(Ordering::Relaxed), 4);
+}
+
+#[test]
+fn only_an_estimator_of_built_in_stages_has_a_twin() {
+    let plain = || Estimator::from_config(Config::new(Preset::Fast).with_seed(7)).with_simd(Simd::PORTABLE);
+    let twin = plain().twin().unwrap();
+    assert_eq!((twin.config(), twin.simd()), (plain().config(), Simd::PORTABLE));
+    assert!(plain().with_features(Colours(Arc::default())).twin().is_none());
+    assert!(plain().with_refinement(NoRefinement).twin().is_none());
 }
 
 struct Given(Vec<Match>);

@@ -143,7 +143,8 @@ impl Job {
         Self { overwrite, ..self }
     }
 
-    /// Does the pairs that are not finished yet, estimating in the caller's rayon pool.
+    /// Does the pairs that are not finished yet, estimating in the caller's rayon pool. An estimator that has a
+    /// [twin](Estimator::twin) shares the pairs with as many as the pool has threads; any other gets them all in order.
     ///
     /// A bad frame costs only its own pairs and is listed in [`Summary::problems`]. A failed write
     /// ends the run. The record covers the estimator's config, but cannot see a replaced stage: give

@@ -6,7 +6,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use pgmflow::{Estimator, Preset, io};
+use pgmflow::{
+    Estimator, FlowField, Preset, io,
+    stages::{Pair, RefinementStage, StageError},
+};
 use pgmflow_scenes::Scene;
 use pgmflow_video::{Error, Job};
 use tempfile::TempDir;
@@ -87,5 +90,53 @@ fn impossible_settings_are_errors() {
     let (_folder, job, _) = clip(2);
     for job in [job.clone().with_step(0), job.clone().with_max_side(0), job.with_color("c", Some(f32::NAN))] {
         assert!(matches!(job.run(&mut estimator()), Err(Error::Settings { .. })));
+    }
+}
+
+fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+#[test]
+fn pairs_that_are_estimated_at_once_give_what_they_give_in_turn() {
+    let (folder, job, output) = clip(14);
+    fs::write(folder.path().join("9.png"), "no picture").unwrap();
+    io::write_picture(folder.path().join("4.png"), Scene::random(48, 32, 5).frame(0).view()).unwrap();
+    let run = |threads| {
+        let mut estimator = estimator();
+        let summary = on_threads(threads, || job.run(&mut estimator)).unwrap();
+        let files = Vec::from_iter((0..13).map(|pair| fs::read(output.join(format!("{pair}.flo"))).ok()));
+        fs::remove_dir_all(&output).unwrap();
+        (summary.written, summary.failed, summary.cuts, files, estimator.matches().to_vec())
+    };
+    let in_turn = run(1);
+    assert_eq!((in_turn.0, in_turn.1), (11, 2));
+    assert_eq!(in_turn.2, ["3", "4"]);
+    for threads in [3, 32] {
+        assert!(run(threads) == in_turn, "{threads} threads");
+    }
+}
+
+/// Fills each flow with the number of those before it.
+struct Counter(f32);
+
+impl RefinementStage for Counter {
+    fn refine(&mut self, _: Pair<'_>, flow: &mut FlowField) -> Result<(), StageError> {
+        flow.as_mut_slice().fill([self.0; 2]);
+        self.0 += 1.0;
+        Ok(())
+    }
+}
+
+#[test]
+fn a_replaced_stage_gets_every_pair_in_order() {
+    let (_folder, job, output) = clip(7);
+    let summary = on_threads(4, || job.run(&mut estimator().with_refinement(Counter(0.0)))).unwrap();
+    assert_eq!(summary.written, 6);
+    for pair in 0..6 {
+        assert_eq!(
+            io::read_flow(output.join(format!("{pair}.flo"))).unwrap().as_slice()[0],
+            [pair as f32; 2]
+        );
     }
 }
