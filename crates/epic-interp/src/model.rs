@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, prelude::*};
 use pgmflow_core::FlowField;
-use pgmflow_core::support::{F32s, LANES, for_each_row};
+use pgmflow_core::support::{F32s, LANES, for_each_band, for_each_row};
 
 use crate::geodesic::Voronoi;
 
@@ -160,18 +160,29 @@ pub(crate) fn paint(voronoi: &Voronoi, models: &[Model], simd: pgmflow_core::Sim
 
 fn paint_blocks(voronoi: &Voronoi, models: &[Model], simd: pgmflow_core::Simd, flow: &mut FlowField) {
     let width = flow.width();
-    for_each_row(
+    for_each_band(
         simd,
         flow.as_mut_slice(),
         width,
         #[inline(always)]
-        |y, row| {
-            let ((pairs, last), down) = (row.as_chunks_mut::<2>(), y as f32);
-            for ((x, pair), cell) in (0_i32..).zip(pairs).zip(voronoi.seeds_in_row(y / 2)) {
-                let ([u, v], [du, dv]) = (models[cell].at([(2 * x) as f32, down]), models[cell].slopes[0]);
-                *pair = [[u, v], [u + du, v + dv]];
+        |top, band| {
+            // Takes the place of the row below an odd last one.
+            let mut spare = vec![[0.0; 2]; band.len() % (2 * width)];
+            for (y, rows) in (top..).step_by(2).zip(band.chunks_mut(2 * width)) {
+                let (upper, lower) = rows.split_at_mut(width);
+                let lower = if lower.is_empty() { &mut spare } else { lower };
+                let downs = [y as f32, (y + 1) as f32];
+                let last = &models[voronoi.seed_at((width - 1, y))];
+                [upper[width - 1], lower[width - 1]] = downs.map(|down| last.at([(width - 1) as f32, down]));
+                let blocks = upper.as_chunks_mut::<2>().0.iter_mut().zip(lower.as_chunks_mut().0);
+                for ((x, (upper, lower)), cell) in (0_i32..).zip(blocks).zip(voronoi.seeds_in_row(y / 2)) {
+                    let model = models[cell];
+                    for (pair, down) in [upper, lower].into_iter().zip(downs) {
+                        let ([u, v], [du, dv]) = (model.at([(2 * x) as f32, down]), model.slopes[0]);
+                        *pair = [[u, v], [u + du, v + dv]];
+                    }
+                }
             }
-            last.fill(models[voronoi.seed_at((width - 1, y))].at([(width - 1) as f32, down]));
         },
     );
 }

@@ -34,25 +34,24 @@ pub fn are_unrelated(
     if width.min(height) < 2 * span {
         return Ok(false);
     }
-    let (mut pictures, mut found) = ([0; 2], 0);
-    for index in 0..GRID * GRID {
+    let squares = (0..GRID * GRID).filter_map(|index| {
         let place = |index: usize, size: usize| (2 * index + 1) * (size - span) / (2 * GRID);
         let corner = (place(index % GRID, width), place(index / GRID, height));
-        let [u, v] = flow.at(corner.0 + span / 2, corner.1 + span / 2);
-        if !FlowField::is_known([u, v]) {
-            continue;
-        }
-        let own = Patch::new(first, corner, step);
-        pictures[0] += usize::from(own.has_picture());
-        pictures[1] += usize::from(Patch::new(second, corner, step).has_picture());
+        let vector = flow.at(corner.0 + span / 2, corner.1 + span / 2);
+        FlowField::is_known(vector).then_some((corner, vector))
+    });
+    let mut found = 0;
+    for (corner, [u, v]) in squares.clone() {
         let target =
             nearest_pixel([corner.0 as f32 + u, corner.1 as f32 + v], (width - span + 1, height - span + 1));
-        found += usize::from(own.is_like(&Patch::new(second, target, step)));
+        found += usize::from(Patch::new(first, corner, step).is_like(&Patch::new(second, target, step)));
         if found as f32 >= MIN_FOUND * (GRID * GRID) as f32 {
             return Ok(false);
         }
     }
-    let pictures = pictures[0].max(pictures[1]);
+    let pictures =
+        |frame| squares.clone().filter(|&(corner, _)| Patch::new(frame, corner, step).has_picture()).count();
+    let pictures = pictures(first).max(pictures(second));
     Ok(pictures >= MIN_PICTURES && (found as f32) < MIN_FOUND * pictures as f32)
 }
 
@@ -65,14 +64,18 @@ struct Patch {
 impl Patch {
     /// Each sample is the mean of 2 x 2 pixels.
     fn new(image: View<'_, u8>, (left, top): (usize, usize), step: usize) -> Self {
-        let channels = image.channels();
-        let mut values: [f32; SIDE * SIDE] = std::array::from_fn(|index| {
-            let (x, y) = (left + index % SIDE * step, top + index / SIDE * step);
-            let sum = |y: usize| {
-                image.row(y)[x * channels..][..2 * channels].iter().map(|&byte| u32::from(byte)).sum::<u32>()
-            };
-            (sum(y) + sum(y + 1)) as f32 / (4 * channels) as f32
-        });
+        let (channels, mut values) = (image.channels(), [0.0; SIDE * SIDE]);
+        let sum = |row: &[u8], x: usize| match row[x * channels..][..2 * channels] {
+            // A loop of unknown length takes several times as long.
+            [a, b, c, d, e, f] => [a, b, c, d, e, f].map(u32::from).iter().sum(),
+            ref bytes => bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>(),
+        };
+        for (y, values) in (top..).step_by(step).zip(values.as_chunks_mut::<SIDE>().0) {
+            let (upper, lower) = (image.row(y), image.row(y + 1));
+            for (x, value) in (left..).step_by(step).zip(values) {
+                *value = (sum(upper, x) + sum(lower, x)) as f32 / (4 * channels) as f32;
+            }
+        }
         remove_mean(&mut values);
         let mut differences = [1, SIDE].map(|next| {
             std::array::from_fn(|index| {

@@ -37,17 +37,16 @@ impl Arrivals {
             width + 1,
             #[inline(always)]
             |y, places| {
-                let row = cells.row(y);
-                for (x, place) in places.iter_mut().enumerate() {
-                    let [red, blue] = hues(row, COLOURS[1], x);
+                for (place, [red, blue]) in places.iter_mut().zip(hues(cells.row(y), COLOURS[1])) {
                     *place = [0.0, 0.0, red, blue];
                 }
+                places[width] = places[width - 1];
             },
         );
+        out.reshape(cells.size(), channel::COUNT);
+        out.fill(simd, &Fit(cells));
         for y in 0..height {
-            let row = cells.row(y);
-            for x in 0..width {
-                let ([to_x, to_y], fit) = (target(row, x, y), fit(row, x));
+            for ([to_x, to_y], fit) in targets(cells.row(y), y).zip(out.row(y).line(channel::FIT)) {
                 if (-0.5..width as f32 - 0.5).contains(&to_x) && (-0.5..height as f32 - 0.5).contains(&to_y) {
                     for (at, weight) in self.corners([to_x, to_y]) {
                         let place = &mut self.0.as_mut_slice()[at];
@@ -56,7 +55,6 @@ impl Arrivals {
                 }
             }
         }
-        out.reshape(cells.size(), channel::COUNT);
         out.fill(simd, &Lookup { arrivals: self, cells });
     }
 
@@ -87,21 +85,30 @@ impl Arrivals {
 }
 
 #[inline(always)]
-fn target(row: Row<'_>, x: usize, y: usize) -> [f32; 2] {
-    [x as f32 + row.value(U, x) / CELL as f32, y as f32 + row.value(V, x) / CELL as f32]
+fn targets(row: Row<'_>, y: usize) -> impl Iterator<Item = [f32; 2]> {
+    let vectors = (0_i32..).zip(row.line(U).iter().zip(row.line(V)));
+    vectors.map(move |(x, (u, v))| [x as f32 + u / CELL as f32, y as f32 + v / CELL as f32])
 }
 
 #[inline(always)]
-fn hues(row: Row<'_>, channel: usize, x: usize) -> [f32; 2] {
-    let green = row.value(channel + 1, x);
-    [row.value(channel, x) - green, row.value(channel + 2, x) - green]
+fn hues(row: Row<'_>, channel: usize) -> impl Iterator<Item = [f32; 2]> {
+    let colours = row.line(channel).iter().zip(row.line(channel + 1)).zip(row.line(channel + 2));
+    colours.map(|((red, green), blue)| [red - green, blue - green])
 }
 
-#[inline(always)]
-fn fit(row: Row<'_>, x: usize) -> f32 {
-    let energy = row.value(XX, x) + row.value(YY, x) + row.value(WARPED_ENERGY, x) + 4.0;
-    let misfit = 4.0 * row.value(RESIDUAL_ENERGY, x) + row.value(MISFIT, x).powi(2);
-    (energy / (energy + misfit)).powi(2)
+struct Fit<'a>(&'a Grid);
+
+impl RowKernel for Fit<'_> {
+    #[inline(always)]
+    fn fill<S: Simd>(&self, simd: S, y: usize, mut out: RowMut<'_>) {
+        let row = self.0.row(y);
+        for x in out.vectors() {
+            let energy = row.at(simd, XX, x) + row.at(simd, YY, x) + row.at(simd, WARPED_ENERGY, x) + 4.0;
+            let misfit = row.at(simd, MISFIT, x);
+            let share = energy / (energy + (row.at(simd, RESIDUAL_ENERGY, x) * 4.0 + misfit * misfit));
+            out.set(channel::FIT, x, share * share);
+        }
+    }
 }
 
 struct Lookup<'a> {
@@ -113,13 +120,11 @@ impl RowKernel for Lookup<'_> {
     #[inline(always)]
     fn fill<S: Simd>(&self, _: S, y: usize, mut out: RowMut<'_>) {
         let row = self.cells.row(y);
-        for x in 0..out.width() {
-            let ([crowd, fitting, red, blue], own) =
-                (self.arrivals.at(target(row, x, y)), hues(row, COLOURS[0], x));
-            let hue_misfit = (red - own[0]).abs() + (blue - own[1]).abs();
-            for (channel, value) in [crowd, fitting, fit(row, x), hue_misfit].into_iter().enumerate() {
-                out.line(channel)[x] = value;
-            }
+        for (x, (target, own)) in targets(row, y).zip(hues(row, COLOURS[0])).enumerate() {
+            let [crowd, fitting, red, blue] = self.arrivals.at(target);
+            out.line(channel::CROWD)[x] = crowd;
+            out.line(channel::FITTING)[x] = fitting;
+            out.line(channel::HUE_MISFIT)[x] = (red - own[0]).abs() + (blue - own[1]).abs();
         }
         out.repeat_ends();
     }

@@ -52,7 +52,7 @@ impl Chooser {
             .as_mut_slice()
             .par_chunks_mut(TILE * width)
             .zip(flow.as_slice().par_chunks(TILE * width));
-        bands.enumerate().for_each(|(band, (rows, old))| {
+        bands.enumerate().with_max_len(1).for_each(|(band, (rows, old))| {
             rows.copy_from_slice(old);
             self.tiles.with(|tile| {
                 dispatch!(level(simd), simd => for left in (0..width).step_by(TILE) {

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, i32x16, prelude::*, u32x16};
 use pgmflow_core::FlowField;
-use pgmflow_core::support::{F32s, LANES};
+use pgmflow_core::support::{F32s, LANES, ramp};
 
 /// Sixteen values from `x` on. Past an end of the row, that end.
 #[inline(always)]
@@ -36,6 +36,13 @@ pub(crate) fn aim<S: Simd>(
     let (x, y) = (x.max(0.0).min((stride - 2) as f32), y.max(0.0).min((rows - 2) as f32));
     let (left, top): (i32x16<S>, i32x16<S>) = (x.to_int(), y.to_int());
     (*(top * stride as i32 + left), x - left.to_float::<F32s<S>>(), y - top.to_float::<F32s<S>>())
+}
+
+/// The first of the indices, if each of the others is one more than the last. Smooth flow mostly gives such.
+#[inline(always)]
+pub(crate) fn start_of_run<S: Simd>(simd: S, indices: [i32; LANES]) -> Option<usize> {
+    let run = ramp(simd).to_int::<i32x16<S>>() + indices[0];
+    i32x16::from_slice(simd, &indices).simd_eq(run).all_true().then_some(indices[0] as u32 as usize)
 }
 
 /// 0 for a point well inside a field, 1 on its border and 2 well outside.

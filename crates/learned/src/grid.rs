@@ -5,9 +5,12 @@ use pgmflow_core::support::{F32s, LANES, level, load, whole_lanes};
 use rayon::prelude::*;
 
 /// A line has one value of margin before it, and after it at least one and all up to a whole vector.
+/// Each of its vectors is one line of the cache.
 #[derive(Clone, Debug, Default)]
 pub struct Grid<T = f32> {
+    /// It never shrinks, since growing again would have to fill it.
     data: Vec<T>,
+    start: usize,
     width: usize,
     height: usize,
     channels: usize,
@@ -17,9 +20,10 @@ impl<T: Copy + Default + Send> Grid<T> {
     /// The values are then unspecified.
     pub fn reshape(&mut self, (width, height): (usize, usize), channels: usize) {
         (self.width, self.height, self.channels) = (width, height, channels);
-        let length = height * channels * self.stride();
-        self.data.reserve_exact(length.saturating_sub(self.data.len()));
+        let length = (height * channels * self.stride() + LANES).max(self.data.len());
+        self.data.reserve_exact(length - self.data.len());
         self.data.resize(length, T::default());
+        self.start = LANES - 1 - self.data.as_ptr().addr() / size_of::<T>() % LANES;
     }
 
     pub fn size(&self) -> (usize, usize) {
@@ -32,7 +36,8 @@ impl<T: Copy + Default + Send> Grid<T> {
 
     #[inline(always)]
     fn stride(&self) -> usize {
-        whole_lanes(self.width) + 2
+        // An odd number of vectors spreads the channels over all sets of the cache.
+        (whole_lanes(self.width) + LANES) | LANES
     }
 
     /// Past the last row, the last row.
@@ -40,7 +45,7 @@ impl<T: Copy + Default + Send> Grid<T> {
     pub fn row(&self, y: usize) -> Row<'_, T> {
         let (stride, y) = (self.stride(), y.min(self.height - 1));
         Row {
-            data: &self.data[y * self.channels * stride..][..self.channels * stride],
+            data: &self.data[self.start + y * self.channels * stride..][..self.channels * stride],
             stride,
             width: self.width,
         }
@@ -49,7 +54,7 @@ impl<T: Copy + Default + Send> Grid<T> {
     #[inline(always)]
     pub fn row_mut(&mut self, y: usize) -> RowMut<'_, T> {
         let (stride, length) = (self.stride(), self.channels * self.stride());
-        RowMut { data: &mut self.data[y * length..][..length], stride, width: self.width }
+        RowMut { data: &mut self.data[self.start + y * length..][..length], stride, width: self.width }
     }
 
     /// Bands of `rows` rows, with the number of the first.
@@ -58,7 +63,8 @@ impl<T: Copy + Default + Send> Grid<T> {
         rows: usize,
     ) -> impl ParallelIterator<Item = (usize, impl Iterator<Item = RowMut<'_, T>>)> {
         let (stride, width, length) = (self.stride(), self.width, self.channels * self.stride());
-        self.data.par_chunks_mut(rows * length).enumerate().map(move |(band, data)| {
+        let data = &mut self.data[self.start..][..self.height * length];
+        data.par_chunks_mut(rows * length).enumerate().with_max_len(1).map(move |(band, data)| {
             (band * rows, data.chunks_exact_mut(length).map(move |data| RowMut { data, stride, width }))
         })
     }
@@ -174,8 +180,7 @@ impl<T: Copy + Default> RowMut<'_, T> {
     #[inline(always)]
     pub fn clear_margins(&mut self) {
         for line in self.data.chunks_exact_mut(self.stride) {
-            line[0] = T::default();
-            line[self.width + 1..].fill(T::default());
+            set_margins(line, self.width, [T::default(); 2]);
         }
     }
 
@@ -183,9 +188,16 @@ impl<T: Copy + Default> RowMut<'_, T> {
     #[inline(always)]
     pub(crate) fn repeat_ends(&mut self) {
         for line in self.data.chunks_exact_mut(self.stride) {
-            let last = line[self.width];
-            line[0] = line[1];
-            line[self.width + 1..].fill(last);
+            set_margins(line, self.width, [line[1], line[self.width]]);
         }
+    }
+}
+
+#[inline(always)]
+fn set_margins<T: Copy>(line: &mut [T], width: usize, [before, after]: [T; 2]) {
+    (line[0], line[width + 1]) = (before, after);
+    // Only a line of whole vectors may lack the room, and it needs no more.
+    if let Some(margin) = line[width + 1..].first_chunk_mut() {
+        *margin = [after; LANES];
     }
 }

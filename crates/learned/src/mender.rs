@@ -53,7 +53,7 @@ impl Mender {
         net.run(layers, survey, (survey.size(), CUES), answers, simd);
         spreader.spread(&Ballot { survey, answers }, survey.size(), simd);
         let width = flow.width();
-        flow.as_mut_slice().par_chunks_mut(BAND_ROWS * width).enumerate().for_each(|(band, rows)| {
+        flow.as_mut_slice().par_chunks_mut(BAND_ROWS * width).enumerate().with_max_len(1).for_each(|(band, rows)| {
             dispatch!(level(simd), simd => for (index, rows) in rows.chunks_mut(CELL * width).enumerate() {
                 self.apply(simd, band * BAND_ROWS / CELL + index, rows, width);
             });

@@ -12,11 +12,18 @@ const BY: [usize; 2] = [3, 6];
 const SQUARES: [usize; 2] = [9, 10];
 const CROSS: usize = 11;
 const SUMS: usize = 12;
-/// The share that passes to the next cell to the right, and to the one below.
-const LINKS: [usize; 2] = [12, 13];
+/// The share that passes to the next cell of the strip.
+const LINK: usize = 12;
+/// Where the link to the right waits for the first pass.
+const WAITING_LINK: usize = 3;
+
+/// A bit for each sum that is not zero before each pass. Only those are transposed.
+const FILLED: [u16; 4] = [0b111 << PLAIN, 0b111 << PLAIN | 0b111 << BY[0] | 1 << SQUARES[0], !0, !0];
 
 /// Sixteen cells side by side.
-type Block = [[f32; LANES]; SUMS + 2];
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+struct Block([[f32; LANES]; SUMS + 1]);
 
 /// What cells bring to the fit.
 pub(crate) struct Votes<S: Simd> {
@@ -49,29 +56,37 @@ impl Spreader {
         let blocks = width.div_ceil(LANES) * height.div_ceil(LANES) * LANES;
         self.strips.iter_mut().for_each(|strips| strips.resize(blocks, Block::default()));
         self.passed.provide(|passed| passed.resize(width.max(height), Block::default()));
-        self.strips[1].par_chunks_mut(height.next_multiple_of(LANES)).enumerate().for_each(|(index, strip)| {
-            dispatch!(level(simd), simd => for (y, block) in strip[..height].iter_mut().enumerate() {
+        let strips = self.strips[1].par_chunks_mut(height.next_multiple_of(LANES));
+        strips.enumerate().with_max_len(1).for_each(|(index, strip)| {
+            dispatch!(level(simd), simd => for (y, Block(block)) in strip[..height].iter_mut().enumerate() {
                 let Votes { weight, weighted: [u, v], links: [across, down] } = voters.votes(simd, index * LANES, y);
-                *block = Block::default();
                 (block[PLAIN], block[PLAIN + 1], block[PLAIN + 2]) = (*weight, *u, *v);
-                (block[LINKS[0]], block[LINKS[1]]) = (*across, *down);
+                (block[WAITING_LINK], block[LINK]) = (*across, *down);
             });
         });
-        for _ in 0..2 {
-            self.pass::<0>(simd);
-            self.pass::<1>(simd);
+        for pass in [0, 2] {
+            self.pass::<0>(pass, simd);
+            self.pass::<1>(pass + 1, simd);
         }
     }
 
-    fn pass<const AXIS: usize>(&mut self, simd: pgmflow_core::Simd) {
+    fn pass<const AXIS: usize>(&mut self, pass: usize, simd: pgmflow_core::Simd) {
         let [strips, others] = self.strips.get_disjoint_mut([AXIS, 1 - AXIS]).expect("two axes");
         let (length, other_length) = (self.size[AXIS], self.size[1 - AXIS].next_multiple_of(LANES));
-        strips.par_chunks_mut(length.next_multiple_of(LANES)).enumerate().for_each(|(index, strip)| {
+        strips.par_chunks_mut(length.next_multiple_of(LANES)).enumerate().with_max_len(1).for_each(|(index, strip)| {
             self.passed.with(|passed| {
                 passed.resize(passed.len().max(length), Block::default());
                 dispatch!(level(simd), simd => {
                     for (square, other) in strip.chunks_exact_mut(LANES).zip(others.chunks_exact(other_length)) {
-                        transpose(simd, &other[index * LANES..][..LANES], square);
+                        let other = &other[index * LANES..][..LANES];
+                        for channel in 0..SUMS + usize::from(pass == 0) {
+                            if channel == LINK || FILLED[pass] >> channel & 1 == 1 {
+                                let source = if channel == LINK { WAITING_LINK } else { channel };
+                                transpose(simd, (other, source), (square, channel));
+                            } else {
+                                square.iter_mut().for_each(|block| block.0[channel] = [0.0; LANES]);
+                            }
+                        }
                     }
                     scan::<_, AXIS>(simd, &mut strip[..length], &mut passed[..length]);
                 });
@@ -84,7 +99,7 @@ impl Spreader {
     #[inline(always)]
     pub fn models<S: Simd>(&self, x: usize, y: usize, stiffness: F32s<S>) -> [[F32s<S>; 3]; 2] {
         let (simd, block) =
-            (stiffness.simd, &self.strips[1][x / LANES * self.size[1].next_multiple_of(LANES) + y]);
+            (stiffness.simd, &self.strips[1][x / LANES * self.size[1].next_multiple_of(LANES) + y].0);
         let mut means = [F32s::splat(simd, 1.0) / F32s::from_slice(simd, &block[PLAIN]); SUMS];
         for (mean, sum) in means.iter_mut().zip(block) {
             *mean *= F32s::from_slice(simd, sum);
@@ -107,37 +122,36 @@ impl Spreader {
     }
 }
 
+/// One channel of sixteen blocks.
 #[inline(always)]
-fn transpose<S: Simd>(simd: S, from: &[Block], to: &mut [Block]) {
-    for channel in 0..SUMS + 2 {
-        let mut rows = [F32s::splat(simd, 0.0); LANES];
-        for (row, block) in rows.iter_mut().zip(from) {
-            *row = F32s::from_slice(simd, &block[channel]);
-        }
-        // Four perfect shuffles exchange the four bits of the row with those of the lane.
-        for _ in 0..4 {
-            let before = rows;
-            for index in 0..LANES / 2 {
-                (rows[2 * index], rows[2 * index + 1]) = before[index].interleave(before[index + LANES / 2]);
-            }
-        }
-        to.iter_mut().zip(rows).for_each(|(block, row)| block[channel] = *row);
+fn transpose<S: Simd>(simd: S, (from, source): (&[Block], usize), (to, channel): (&mut [Block], usize)) {
+    let mut rows = [F32s::splat(simd, 0.0); LANES];
+    for (row, block) in rows.iter_mut().zip(from) {
+        *row = F32s::from_slice(simd, &block.0[source]);
     }
+    // Four perfect shuffles exchange the four bits of the row with those of the lane.
+    for _ in 0..4 {
+        let before = rows;
+        for index in 0..LANES / 2 {
+            (rows[2 * index], rows[2 * index + 1]) = before[index].interleave(before[index + LANES / 2]);
+        }
+    }
+    to.iter_mut().zip(rows).for_each(|(block, row)| block.0[channel] = *row);
 }
 
 /// Gives each block the sums of the whole strip.
 #[inline(always)]
 fn scan<S: Simd, const AXIS: usize>(simd: S, strip: &mut [Block], passed: &mut [Block]) {
     let mut sums = [F32s::splat(simd, 0.0); SUMS];
-    for (block, passed) in strip.iter().zip(passed.iter_mut()) {
+    for (Block(block), Block(passed)) in strip.iter().zip(passed.iter_mut()) {
         for ((sum, own), passed) in sums.iter_mut().zip(block).zip(passed) {
             (*passed, *sum) = (**sum, *sum + F32s::from_slice(simd, own));
         }
-        pass_on::<S, AXIS>(&mut sums, -1.0, F32s::from_slice(simd, &block[LINKS[AXIS]]));
+        pass_on::<S, AXIS>(&mut sums, -1.0, F32s::from_slice(simd, &block[LINK]));
     }
     sums = [F32s::splat(simd, 0.0); SUMS];
-    for (block, passed) in strip.iter_mut().zip(passed).rev() {
-        pass_on::<S, AXIS>(&mut sums, 1.0, F32s::from_slice(simd, &block[LINKS[AXIS]]));
+    for (Block(block), Block(passed)) in strip.iter_mut().zip(passed).rev() {
+        pass_on::<S, AXIS>(&mut sums, 1.0, F32s::from_slice(simd, &block[LINK]));
         for ((sum, own), passed) in sums.iter_mut().zip(block).zip(passed) {
             *sum += F32s::from_slice(simd, own);
             *own = *(*sum + F32s::from_slice(simd, passed));

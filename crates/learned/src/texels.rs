@@ -6,7 +6,7 @@ use pgmflow_core::{FlowField, Plane, View};
 use rayon::prelude::*;
 
 use crate::curves::squash;
-use crate::fetch::{aim, byte, run, vectors};
+use crate::fetch::{aim, byte, run, start_of_run, vectors};
 
 /// The last byte of a word is its misfit, as [`squash`] plus one, in these steps.
 const MISFIT_STEP: f32 = 1.0 / 64.0;
@@ -46,7 +46,7 @@ impl Texels {
     pub fn measure(&mut self, flow: &FlowField, simd: pgmflow_core::Simd) {
         let ([first, second], (width, height)) = (&mut self.0, flow.size());
         let bands = first.as_mut_slice()[..height * (width + 1)].par_chunks_mut(BAND_ROWS * (width + 1));
-        bands.enumerate().for_each(|(band, rows)| {
+        bands.enumerate().with_max_len(1).for_each(|(band, rows)| {
             dispatch!(level(simd), simd => for (index, row) in rows.chunks_exact_mut(width + 1).enumerate() {
                 measure_row(simd, second, flow, band * BAND_ROWS + index, &mut row[..width]);
             });
@@ -130,6 +130,14 @@ fn land_row<S: Simd>(simd: S, words: &[u32], flow: &FlowField, y: usize, (top, p
     for (x, words) in (0..).step_by(LANES).zip(words[..width].chunks(LANES)) {
         let (u, v) = vectors(simd, flow, x as isize, y as isize);
         let (targets, ..) = aim(ramp(simd) + x as f32 + u + 0.5, v + y as f32 + 0.5, (width + 1, height + 1));
+        let start = start_of_run(simd, targets).map(|at| at.wrapping_sub(top * (width + 1)));
+        if let Some(run) = start.and_then(|at| places.get_mut(at..)?.first_chunk_mut::<LANES>())
+            && words.len() == LANES
+        {
+            let (old, new) = (u32x16::from_slice(simd, run), u32x16::from_slice(simd, words));
+            *run = *old.min(new & 0xFF00_0000 | old & 0x00FF_FFFF);
+            continue;
+        }
         for (target, word) in targets.into_iter().zip(words) {
             if let Some(place) = places.get_mut((target as u32 as usize).wrapping_sub(top * (width + 1))) {
                 *place = (*place).min(word & 0xFF00_0000 | *place & 0x00FF_FFFF);
@@ -148,16 +156,25 @@ fn sample<S: Simd>(plane: &Plane<u32>, x: F32s<S>, y: F32s<S>) -> Texel<S> {
     let (simd, (corners, along, down)) = (x.simd, aim(x, y, plane.size()));
     let lower = &plane.as_slice()[plane.width()..];
     let upper = &plane.as_slice()[..lower.len()];
-    let mut fetched = [[[0; 2]; LANES]; 2];
-    for (lane, &at) in corners.iter().enumerate() {
-        let at = at as u32 as usize;
-        fetched[0][lane].copy_from_slice(&upper[at..at + 2]);
-        fetched[1][lane].copy_from_slice(&lower[at..at + 2]);
+    let mut sides = [[u32x16::splat(simd, 0); 2]; 2];
+    if let Some(at) = start_of_run(simd, corners) {
+        for (sides, line) in sides.iter_mut().zip([&upper[at..=at + LANES], &lower[at..=at + LANES]]) {
+            *sides = [u32x16::from_slice(simd, &line[..LANES]), u32x16::from_slice(simd, &line[1..])];
+        }
+    } else {
+        let mut fetched = [[[0; 2]; LANES]; 2];
+        for (lane, &at) in corners.iter().enumerate() {
+            let at = at as u32 as usize;
+            fetched[0][lane].copy_from_slice(&upper[at..at + 2]);
+            fetched[1][lane].copy_from_slice(&lower[at..at + 2]);
+        }
+        for (sides, pairs) in sides.iter_mut().zip(&fetched) {
+            let (low, high) = pairs.as_flattened().split_at(LANES);
+            *sides = u32x16::from_slice(simd, low).deinterleave(u32x16::from_slice(simd, high)).into();
+        }
     }
     let mut lines = [[along; 4]; 2];
-    for (line, pairs) in lines.iter_mut().zip(&fetched) {
-        let (low, high) = pairs.as_flattened().split_at(LANES);
-        let (left, right) = u32x16::from_slice(simd, low).deinterleave(u32x16::from_slice(simd, high));
+    for (line, [left, right]) in lines.iter_mut().zip(sides) {
         *line = blend(unpack(left), unpack(right), along);
     }
     blend(lines[0], lines[1], down)

@@ -24,9 +24,14 @@ impl Pyramid {
 /// The scratch memory for filling pyramids.
 #[derive(Default)]
 pub(crate) struct PyramidBuilder {
-    /// Odd levels and even ones.
-    shrunk: [Plane<u8>; 2],
+    /// Each has its own, since a plane that grows is filled.
+    levels: Vec<Scratch>,
+}
+
+#[derive(Default)]
+struct Scratch {
     described: Plane<u8>,
+    halved: Plane<u8>,
 }
 
 impl PyramidBuilder {
@@ -40,19 +45,21 @@ impl PyramidBuilder {
     ) -> Result<(), DescribeError> {
         pyramid.differs_backward = stage.differs_backward();
         pyramid.levels.resize_with(levels.end() + 1, Default::default);
-        let [mut current, mut next] = self.shrunk.each_mut();
-        for (level, features) in pyramid.levels.iter_mut().enumerate() {
-            let image = if level == 0 { frame } else { current.view() };
+        self.levels.resize_with(self.levels.len().max(levels.end() + 1), Scratch::default);
+        let mut image = frame;
+        for (level, (features, Scratch { described, halved })) in
+            pyramid.levels.iter_mut().zip(&mut self.levels).enumerate()
+        {
             let wanted = if levels.contains(&level) { 1 + usize::from(pyramid.differs_backward) } else { 0 };
             for (features, backward) in features.iter_mut().zip([false, true]).take(wanted) {
-                stage.describe(image, level, backward, &mut self.described)?;
-                check_same_size(image.size(), self.described.size())?;
-                check_range("the number of channels", self.described.channels(), 1..=256)?;
-                features.load(self.described.view());
+                stage.describe(image, level, backward, described)?;
+                check_same_size(image.size(), described.size())?;
+                check_range("the number of channels", described.channels(), 1..=256)?;
+                features.load(described.view());
             }
             if level < *levels.end() {
-                halve(image, next, simd);
-                std::mem::swap(&mut current, &mut next);
+                halve(image, halved, simd);
+                image = halved.view();
             }
         }
         Ok(())

@@ -42,7 +42,8 @@ pub(crate) fn describe(
         |top, rows| {
             let mut strips: [Vec<i16>; 4] = std::array::from_fn(|_| vec![0; span]);
             let mut down: [Vec<i16>; 3] = std::array::from_fn(|_| vec![0; span]);
-            let mut blocks = vec![0_i16; span];
+            let (mut blocks, starts) = (vec![0_i16; span], features.width * channels);
+            let mut across: [Vec<i16>; 3] = std::array::from_fn(|_| vec![0; starts]);
             for (row, keys) in (top..).zip(rows.chunks_exact_mut(row_length)) {
                 let y = lattice.pixel(0, row).1;
                 for (index, strip) in strips.iter_mut().enumerate() {
@@ -75,13 +76,18 @@ pub(crate) fn describe(
                             .zip(&down[pixel * channels..])
                             .for_each(|(sum, value)| *sum += value);
                     }
+                    // At every pixel, which is vectorised, and then picked at the nodes.
+                    let [a, b, c, d] =
+                        [0, 1, 2, 3].map(|index| &blocks[index * quarter * channels..][..starts]);
+                    let [flat, slope, bend] = across.each_mut().map(|line| &mut line[..starts]);
+                    for at in 0..starts {
+                        [flat[at], slope[at], bend[at]] = walsh([a[at], b[at], c[at], d[at]]);
+                    }
                     for (column, key) in keys.chunks_exact_mut(key_length).enumerate() {
-                        let blocks = &blocks[lattice.pixel(column, row).0 * channels..];
+                        let start = lattice.pixel(column, row).0 * channels;
                         for (index, key) in key.as_chunks_mut::<PER_CHANNEL>().0.iter_mut().enumerate() {
-                            let quarters = std::array::from_fn(|q| {
-                                blocks[q * quarter * channels + index * channel_step]
-                            });
-                            key[3 * order..][..3].copy_from_slice(&walsh(quarters));
+                            let at = start + index * channel_step;
+                            key.as_chunks_mut().0[order] = [flat[at], slope[at], bend[at]];
                         }
                     }
                 }

@@ -1,10 +1,15 @@
 //! A balanced kd-tree that is descended without backtracking.
 
+use std::ops::Range;
+
 use pgmflow_core::Plane;
 
 use crate::hadamard::PER_CHANNEL;
 
 const LEAF: usize = 8;
+
+/// Keys that descend together, since each step of one has to wait for its last.
+pub(crate) const AT_ONCE: usize = 8;
 
 /// Points that are looked at to find a node's widest dimension.
 const SPREAD_SAMPLE: usize = 12;
@@ -36,18 +41,29 @@ impl KdTree {
         split(keys, &mut self.points, &mut self.splits[1..]);
     }
 
-    /// The indices of the points in the leaf where `key` falls.
+    /// The index of each point, leaf after leaf.
+    pub(crate) fn points(&self) -> impl Iterator<Item = u32> {
+        self.points.iter().map(|&point| point as u32)
+    }
+
+    /// For each of up to [`AT_ONCE`] keys of this length, the places in [`points`](Self::points) of the leaf where it falls.
     #[inline]
-    pub(crate) fn leaf(&self, key: &[i16]) -> impl Iterator<Item = u32> {
-        let (mut first, mut leaves) = (0, self.splits.len());
-        while leaves > 1 {
-            let lower = leaves / 2;
-            let Split { dimension, value } = self.splits[first + lower];
-            let upper = key[usize::from(dimension)] >= value;
-            (first, leaves) =
-                std::hint::select_unpredictable(upper, (first + lower, leaves - lower), (first, lower));
+    pub(crate) fn leaves(&self, keys: &[i16], length: usize) -> [Range<usize>; AT_ONCE] {
+        let mut spans = [(0, self.splits.len()); AT_ONCE];
+        for _ in 0..self.splits.len().next_power_of_two().ilog2() {
+            for ((first, leaves), key) in spans.iter_mut().zip(keys.chunks_exact(length)) {
+                // A span of one leaf stays as it is.
+                let lower = *leaves / 2;
+                let Split { dimension, value } = self.splits[*first + lower];
+                let upper = (key[usize::from(dimension)] >= value) | (lower == 0);
+                (*first, *leaves) = std::hint::select_unpredictable(
+                    upper,
+                    (*first + lower, *leaves - lower),
+                    (*first, lower),
+                );
+            }
         }
-        self.points[first * LEAF..].iter().take(LEAF).map(|&point| point as u32)
+        spans.map(|(first, _)| first * LEAF..self.points.len().min((first + 1) * LEAF))
     }
 }
 

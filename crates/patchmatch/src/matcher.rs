@@ -4,7 +4,7 @@ use pgmflow_core::{Lattice, LayoutError, Match, OffsetField, ParameterError, Pla
 use rayon::prelude::*;
 
 use crate::cost::PatchCost;
-use crate::kd_tree::KdTree;
+use crate::kd_tree::{AT_ONCE, KdTree};
 use crate::row_set::BAND;
 use crate::sweep::Sweeps;
 use crate::{Features, SearchParams, hadamard, minimum};
@@ -16,7 +16,10 @@ pub struct PatchMatch {
     simd: Simd,
     sweeps: Sweeps,
     tree: KdTree,
-    keys: Plane<i16>,
+    /// The pixel of each of the tree's points.
+    pixels: Vec<[i16; 2]>,
+    /// Those of the second frame and of the first.
+    keys: [Plane<i16>; 2],
 }
 
 impl PatchMatch {
@@ -28,7 +31,8 @@ impl PatchMatch {
             simd: Simd::detect(),
             sweeps: Sweeps::default(),
             tree: KdTree::default(),
-            keys: Plane::default(),
+            pixels: Vec::new(),
+            keys: Default::default(),
         })
     }
 
@@ -58,22 +62,24 @@ impl PatchMatch {
         let cost = self.cost(first, second, field)?;
         let (nodes, stored) =
             (field.lattice(), Lattice::new(second.width, second.height, self.params.tree_step));
-        hadamard::describe(second, stored, self.params.radius, self.simd, &mut self.keys);
-        self.tree.build(&self.keys);
-        hadamard::describe(first, nodes, self.params.radius, self.simd, &mut self.keys);
-        let (tree, keys, stored_columns) = (&self.tree, &self.keys, stored.columns() as u32);
+        let Self { params, simd, tree, pixels, keys: [stored_keys, keys], .. } = self;
+        hadamard::describe(second, stored, params.radius, *simd, stored_keys);
+        tree.build(stored_keys);
+        let stored_columns = stored.columns() as u32;
+        pixels.clear();
+        pixels.extend(tree.points().map(|point| {
+            let (x, y) = stored.pixel((point % stored_columns) as usize, (point / stored_columns) as usize);
+            [x as i16, y as i16]
+        }));
+        hadamard::describe(first, nodes, params.radius, *simd, keys);
         field.as_mut_slice().par_chunks_mut(nodes.columns()).enumerate().for_each(|(row, offsets)| {
-            let (mut candidates, mut costs) = ([[0; BAND]; 2], [0; BAND]);
-            for (column, (offset, key)) in
-                offsets.iter_mut().zip(keys.row(row).chunks_exact(keys.channels())).enumerate()
-            {
+            let (mut candidates, mut costs, length) = ([[0; BAND]; 2], [0; BAND], keys.channels());
+            let leaves = keys.row(row).chunks(AT_ONCE * length).flat_map(|keys| tree.leaves(keys, length));
+            for (column, (offset, leaf)) in offsets.iter_mut().zip(leaves).enumerate() {
                 let (x, y) = nodes.pixel(column, row);
                 let (x, y, [dx, dy]) = (x as i32, y as i32, offset.map(i32::from));
-                let in_leaf = tree.leaf(key).map(|point| {
-                    let (to_x, to_y) =
-                        stored.pixel((point % stored_columns) as usize, (point / stored_columns) as usize);
-                    [to_x as i32 - x, to_y as i32 - y]
-                });
+                let in_leaf =
+                    pixels[leaf].iter().map(|&[to_x, to_y]| [i32::from(to_x) - x, i32::from(to_y) - y]);
                 // The first candidate stays no motion.
                 let mut count = 1;
                 for candidate in cost.contains(x + dx, y + dy).then_some([dx, dy]).into_iter().chain(in_leaf)

@@ -37,13 +37,13 @@ impl Sweeps {
         let scan = Scan { cost, params, lattice, seed };
         self.columns.resize(width * rows.div_ceil(BAND), Column::UNSET);
         let bands = self.columns.par_chunks_mut(width).zip(field.as_slice().par_chunks(BAND * width));
-        bands.enumerate().for_each(|(band, (columns, starts))| {
+        bands.enumerate().with_max_len(1).for_each(|(band, (columns, starts))| {
             dispatch!(level(simd), simd => scan.start(simd, band, columns, starts));
         });
         for iteration in 0..params.iterations {
             self.copy_borders(width, rows, DIRECTIONS[iteration % DIRECTIONS.len()].1);
             let bands = self.columns.par_chunks_mut(width).zip(self.borders.par_chunks(width));
-            bands.enumerate().for_each(|(band, (columns, border))| {
+            bands.enumerate().with_max_len(1).for_each(|(band, (columns, border))| {
                 dispatch!(level(simd), simd => scan.iterate(simd, iteration, band, columns, border));
             });
         }

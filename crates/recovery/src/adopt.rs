@@ -52,7 +52,7 @@ impl Adoption {
         self.adopters.provide(|_| ());
         self.pixels.resize_with(height.div_ceil(TILE), Vec::new);
         let bands = flow.as_mut_slice().par_chunks_mut(TILE * width).zip(&mut self.pixels).enumerate();
-        bands.for_each(|(band, (rows, pixels))| {
+        bands.with_max_len(1).for_each(|(band, (rows, pixels))| {
             let (top, mut motions) = (band * TILE, Vec::new());
             let below = |y: usize| seeds.partition_point(|seed| seed.pixel[1] as usize / BLOCK < y / BLOCK);
             let seeds = &seeds[below(top.saturating_sub(RIM))..below(top + TILE + RIM)];

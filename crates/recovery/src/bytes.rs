@@ -36,24 +36,30 @@ impl Layout {
 
 /// One plane for each channel, with the border pixels repeated.
 pub(crate) fn split(image: View<'_, u8>, layout: Layout, simd: Simd, planes: &mut [Plane<u8>; 3]) {
-    let Layout { width, height } = layout;
-    for (channel, plane) in planes.iter_mut().enumerate().take(image.channels()) {
-        layout.shape(plane);
-        for_each_row(
-            simd,
-            plane.as_mut_slice(),
-            layout.stride(),
-            #[inline(always)]
-            |y, out| {
-                let row = image.row(y.saturating_sub(PAD).min(height - 1));
-                match image.channels() {
-                    1 => out[PAD..][..width].copy_from_slice(row),
-                    _ => split_row(row, channel, &mut out[PAD..][..width]),
-                }
-                repeat_ends(out, PAD);
-            },
-        );
+    let (Layout { width, height }, stride) = (layout, layout.stride());
+    planes.iter_mut().take(image.channels()).for_each(|plane| layout.shape(plane));
+    let source = |y: usize| image.row(y.saturating_sub(PAD).min(height - 1));
+    let [red, green, blue] = planes.each_mut().map(|plane| plane.as_mut_slice().chunks_exact_mut(stride));
+    if image.channels() == 1 {
+        for_each_row(simd, &mut red.collect::<Vec<_>>(), 1, |y, out| {
+            out[0][PAD..][..width].copy_from_slice(source(y));
+            repeat_ends(out[0], PAD);
+        });
+        return;
     }
+    let mut rows: Vec<_> = red.zip(green).zip(blue).map(|((red, green), blue)| [red, green, blue]).collect();
+    for_each_row(
+        simd,
+        &mut rows,
+        1,
+        #[inline(always)]
+        |y, out| {
+            for (channel, out) in out[0].iter_mut().enumerate() {
+                split_row(source(y), channel, &mut out[PAD..][..width]);
+                repeat_ends(out, PAD);
+            }
+        },
+    );
 }
 
 #[inline(always)]

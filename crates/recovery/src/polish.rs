@@ -3,7 +3,8 @@
 //! Along a plain limb any shift fits. Here its pixels hold on to each other and to the body, and not to the
 //! background, so a swing grows evenly from hip to foot.
 
-use pgmflow_core::support::{Pool, apart, vectorized};
+use fearless_simd::{dispatch, f32x4, prelude::*};
+use pgmflow_core::support::{Pool, apart, for_each_band, level, vectorized};
 use pgmflow_core::{FlowField, Plane, Simd};
 use rayon::prelude::*;
 
@@ -32,6 +33,9 @@ const STAY: f32 = 0.002;
 
 /// By how many times the noise the new motion must fit better: on the rim, and inside.
 const LEAST_GAINS: [f32; 2] = [0.2, -6.0];
+
+/// Threads share a large group as if it were a picture of this width.
+const NODES_IN_A_ROW: usize = 16;
 
 const ADOPTED: u8 = 1;
 const NODE: u8 = 2;
@@ -111,12 +115,15 @@ impl Polisher {
         self.nodes.iter_mut().for_each(|node| node.group = self.groups.of(node.pixel));
         self.nodes.par_sort_unstable_by_key(|node| order(node.group, node.pixel));
         let (marks, fixed) = (self.marks.as_slice(), &*vectors);
-        self.nodes.par_chunk_by_mut(|a, b| a.group == b.group).for_each(|nodes| {
+        let mut groups: Vec<_> = self.nodes.chunk_by_mut(|a, b| a.group == b.group).collect();
+        // The largest must not start last.
+        groups.sort_unstable_by_key(|nodes| std::cmp::Reverse(nodes.len()));
+        groups.into_par_iter().with_max_len(1).for_each(|nodes| {
             self.scratch.with(|scratch| {
                 vectorized(
                     simd,
                     #[inline(always)]
-                    || solve(nodes, sheets, marks, fixed, scratch),
+                    || solve(nodes, sheets, marks, fixed, simd, scratch),
                 )
             });
         });
@@ -165,6 +172,7 @@ fn solve<const C: usize>(
     sheets: Sheets<'_, C>,
     marks: &[u8],
     flow: &[[f32; 2]],
+    simd: Simd,
     Scratch { vectors, keys }: &mut Scratch,
 ) {
     let layout = sheets.layout;
@@ -191,29 +199,41 @@ fn solve<const C: usize>(
         }
     }
     for _ in 0..WARPS {
-        for (index, node) in nodes.iter_mut().enumerate() {
-            linearize(node, index, sheets, vectors);
-        }
-        for _ in 0..SWEEPS {
-            for (index, node) in nodes.iter().enumerate() {
-                let mut sum = node.wish;
-                for (other, pull) in node.links {
-                    let other = vectors[other as usize];
-                    sum = [sum[0] + pull[0] * other[0], sum[1] + pull[1] * other[1]];
+        for_each_band(
+            simd,
+            nodes,
+            NODES_IN_A_ROW,
+            #[inline(always)]
+            |top, nodes| {
+                for (index, node) in (top * NODES_IN_A_ROW..).zip(nodes) {
+                    linearize(node, index, sheets, vectors);
                 }
-                let ([xx, xy, yy], own) = (node.inverse, &mut vectors[index]);
-                *own = [
-                    own[0] + OMEGA * (xx * sum[0] + xy * sum[1] - own[0]),
-                    own[1] + OMEGA * (xy * sum[0] + yy * sum[1] - own[1]),
-                ];
-            }
-        }
+            },
+        );
+        dispatch!(level(simd), simd => for _ in 0..SWEEPS {
+            sweep(simd, nodes, vectors);
+        });
     }
     for (node, &mut vector) in nodes.iter_mut().zip(vectors) {
         let gain = sheets.error(node.pixel, node.vector) - sheets.error(node.pixel, vector);
         if gain > LEAST_GAINS[usize::from(!node.is_rim)] * f32::from(sheets.noise) {
             node.vector = vector;
         }
+    }
+}
+
+#[inline(always)]
+fn sweep<S: fearless_simd::Simd>(simd: S, nodes: &[Node], vectors: &mut [[f32; 2]]) {
+    // The compiler does not make a vector of two numbers by itself.
+    let pair = |[u, v]: [f32; 2]| f32x4::from_slice(simd, &[u, v, 0.0, 0.0]);
+    for (index, node) in nodes.iter().enumerate() {
+        let mut sum = pair(node.wish);
+        for (other, pull) in node.links {
+            sum += pair(pull) * pair(vectors[other as usize]);
+        }
+        let ([xx, xy, yy], own) = (node.inverse, pair(vectors[index]));
+        let moved = own + (pair([xx, xy]) * sum[0] + pair([xy, yy]) * sum[1] - own) * OMEGA;
+        vectors[index] = [moved[0], moved[1]];
     }
 }
 

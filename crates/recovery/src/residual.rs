@@ -58,7 +58,8 @@ impl Residual {
         layout.shape(&mut self.vacant);
         self.arrivals.reset(self.misfit.as_slice().len());
         let arrivals = &self.arrivals;
-        self.misfit.as_mut_slice().par_chunks_mut(BAND_ROWS * stride).enumerate().for_each(|(band, rows)| {
+        let bands = self.misfit.as_mut_slice().par_chunks_mut(BAND_ROWS * stride).enumerate();
+        bands.with_max_len(1).for_each(|(band, rows)| {
             rows.fill(0);
             // The first is spare, so that each has one before it.
             let mut targets = vec![0; 1 + width.next_multiple_of(RUN)];

@@ -40,7 +40,7 @@ pub(crate) fn find_motions<const C: usize>(
     simd: Simd,
     seeds: &mut Vec<Seed>,
 ) {
-    seeds.par_chunks_mut(16).for_each(|seeds| {
+    seeds.par_chunks_mut(4).with_max_len(1).for_each(|seeds| {
         dispatch!(level(simd), simd => for seed in seeds {
             let [u, v] = flow.at(seed.pixel[0] as usize, seed.pixel[1] as usize);
             seed.motion = find(simd, sheets, seed.pixel, [u.round() as i32, v.round() as i32], reach as i32);

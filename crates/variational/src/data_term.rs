@@ -1,7 +1,7 @@
 //! Linearised constancy of gradient and colour.
 
 use fearless_simd::{Simd, prelude::*};
-use pgmflow_core::support::F32s;
+use pgmflow_core::support::{F32s, whole_lanes};
 
 use crate::VariationalParams;
 use crate::ring::{Ring, Row, Window};
@@ -108,6 +108,8 @@ pub(crate) fn linearise<S: Simd, const CHANNELS: usize>(
         let Channel { change, along_x, along_y, .. } = &channels[index];
         [change.around(y, window.height), along_x.around(y, window.height), along_y.around(y, window.height)]
     });
+    // The solver reads whole pairs of vectors.
+    out.iter_mut().for_each(|row| row.set(whole_lanes(window.width), zeros[0]));
     for x in window.vectors() {
         let mut sums = zeros;
         for (channel, [change, along_x, along_y]) in channels.iter().zip(&columns) {

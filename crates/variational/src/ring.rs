@@ -154,6 +154,12 @@ impl Window {
     /// Where each vector of a row begins. The bound lets the compiler drop all index checks.
     #[inline(always)]
     pub(crate) fn vectors(&self) -> impl Iterator<Item = usize> + use<> {
-        (0..(2 * self.width.div_ceil(2 * LANES)).min(TILE_WIDTH / LANES)).map(|index| index * LANES)
+        (0..self.width.div_ceil(LANES).min(TILE_WIDTH / LANES)).map(|index| index * LANES)
+    }
+
+    /// [`vectors`](Self::vectors) up to a whole pair, as the solver reads them.
+    #[inline(always)]
+    pub(crate) fn paired_vectors(&self) -> impl Iterator<Item = usize> + use<> {
+        Self { width: self.width.next_multiple_of(2 * LANES), ..*self }.vectors()
     }
 }

@@ -72,7 +72,7 @@ impl Smoothness {
         let last = (window.width - 1) as f32;
         let last_with_down = if below == y { -1.0 } else { last };
         let zero = F32s::splat(simd, 0.0);
-        for x in window.vectors() {
+        for x in window.paired_vectors() {
             let slope = slopes.map_or(
                 [0.0; 4],
                 #[inline(always)]

@@ -20,6 +20,9 @@ const MIN_SHARE: f32 = 0.9;
 const FAINT_WEIGHT: f32 = 0.05;
 const MAX_STRAYS: (f32, f32) = (0.035, 5.0);
 
+/// Both points of a match, in the coordinates of the matrix.
+type Ends = [[f64; 2]; 2];
+
 /// A fundamental matrix, for coordinates that are centred on the frame and scaled to about one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Epipolar {
@@ -38,18 +41,19 @@ impl Epipolar {
                 .filter(move |found| found.weight() >= least)
         };
         let good = || weighing(MIN_WEIGHT);
-        let sample: Vec<Match> = good().step_by(good().count() / MATCHES + 1).copied().collect();
+        let centre = [width, height].map(|side| side as f64 / 2.0);
+        let frame = Self { matrix: [0.0; 9], centre, unit: centre[0].max(centre[1]) };
+        let sample: Vec<Ends> =
+            good().step_by(good().count() / MATCHES + 1).map(|found| frame.scaled(found)).collect();
         if sample.len() < MATCHES / 4 {
             return None;
         }
-        let centre = [width, height].map(|side| side as f64 / 2.0);
-        let frame = Self { matrix: [0.0; 9], centre, unit: centre[0].max(centre[1]) };
-        let support = |fit: &Self, found: &Match| 1.0 / (1.0 + 4.0 * fit.squared_miss(found));
+        let support = |fit: &Self, ends: &Ends| 1.0 / (1.0 + 4.0 * fit.squared_miss_of(ends));
         let hypotheses = (0..HYPOTHESES).into_par_iter().map(|index| {
             let picks = (0..8)
                 .map(|place| (&sample[(random_bits(1, place, index) % sample.len() as u64) as usize], 1.0));
             let fit = frame.fitted(picks);
-            (sample.iter().map(|found| support(&fit, found)).sum::<f32>(), fit)
+            (sample.iter().map(|ends| support(&fit, ends)).sum::<f32>(), fit)
         });
         let (_, best) = hypotheses
             .collect::<Vec<_>>()
@@ -57,36 +61,36 @@ impl Epipolar {
             .filter(|(score, _)| score.is_finite())
             .max_by(|a, b| a.0.total_cmp(&b.0))?;
         let fit =
-            (0..4).fold(best, |fit, _| fit.fitted(sample.iter().map(|found| (found, support(&fit, found)))));
-        let inliers = sample.iter().filter(|found| fit.squared_miss(found) < 1.0).count();
+            (0..4).fold(best, |fit, _| fit.fitted(sample.iter().map(|ends| (ends, support(&fit, ends)))));
+        let inliers = sample.iter().filter(|ends| fit.squared_miss_of(ends) < 1.0).count();
         let strays =
             weighing(FAINT_WEIGHT).filter(|found| fit.squared_miss(found) > MAX_STRAYS.1.powi(2)).count();
         let has_few_strays = strays as f32 <= MAX_STRAYS.0 * weighing(FAINT_WEIGHT).count() as f32;
         (inliers as f32 >= MIN_SHARE * sample.len() as f32 && has_few_strays).then_some(fit)
     }
 
-    fn scaled(&self, point: [f32; 2]) -> [f64; 3] {
-        [
-            (f64::from(point[0]) - self.centre[0]) / self.unit,
-            (f64::from(point[1]) - self.centre[1]) / self.unit,
-            1.0,
-        ]
+    fn scaled(&self, found: &Match) -> Ends {
+        let scaled = |at: f32, axis: usize| (f64::from(at) - self.centre[axis]) / self.unit;
+        [found.first(), found.second()].map(|[x, y]| [scaled(x, 0), scaled(y, 1)])
     }
 
     /// The squared distance in pixels from a match's second point to its line.
     pub(crate) fn squared_miss(&self, found: &Match) -> f32 {
-        let ([x, y, _], [to_x, to_y, _], m) =
-            (self.scaled(found.first()), self.scaled(found.second()), &self.matrix);
+        self.squared_miss_of(&self.scaled(found))
+    }
+
+    fn squared_miss_of(&self, &[[x, y], [to_x, to_y]]: &Ends) -> f32 {
+        let m = &self.matrix;
         let [a, b, c] = [0, 3, 6].map(|row| m[row] * x + m[row + 1] * y + m[row + 2]);
         let miss = (a * to_x + b * to_y + c) * self.unit;
         (miss * miss / (a * a + b * b)) as f32
     }
 
     /// The least-squares matrix: the weakest direction of the equations, by inverse iteration.
-    fn fitted<'a>(&self, weighted: impl Iterator<Item = (&'a Match, f32)>) -> Self {
+    fn fitted<'a>(&self, weighted: impl Iterator<Item = (&'a Ends, f32)>) -> Self {
         let mut sums = [[0.0; 9]; 9];
-        for (found, weight) in weighted {
-            let (from, to) = (self.scaled(found.first()), self.scaled(found.second()));
+        for (ends, weight) in weighted {
+            let [from, to] = ends.map(|[x, y]| [x, y, 1.0]);
             let terms: [f64; 9] =
                 std::array::from_fn(|index| to[index / 3] * from[index % 3] * f64::from(weight));
             for (row, factor) in sums.iter_mut().zip(terms) {

@@ -25,8 +25,9 @@ pub fn for_each_band<T: Send>(
 }
 
 /// `work` is not generic, so that rayon's splitting is compiled once for each `T` and not for each caller.
+/// Each part is a task: left to itself, rayon keeps a quarter of the parts together, for which the others then wait.
 fn share_out<T: Send>(data: &mut [T], part: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
-    data.par_chunks_mut(part).enumerate().for_each(|(index, part)| work(index, part));
+    data.par_chunks_mut(part).enumerate().with_max_len(1).for_each(|(index, part)| work(index, part));
 }
 
 /// Calls `work(y, row)` on every row in parallel, compiled for `simd`.
