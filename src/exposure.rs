@@ -1,6 +1,6 @@
 //! Undoes a change of exposure, which refinement would otherwise read as motion.
 
-use pgmflow_core::support::{for_each_row, nearest_pixel};
+use pgmflow_core::support::{for_each_row, nearest_pixel, prefetch};
 use pgmflow_core::{Match, Plane, Simd, View};
 
 use crate::stages::Pair;
@@ -38,7 +38,8 @@ impl Equalizer {
 
     /// The pair that was last measured, with equal exposures.
     pub(crate) fn applied<'a>(&'a self, pair: Pair<'a>) -> Pair<'a> {
-        if self.curve.is_some() { Pair { second: self.second.view(), ..pair } } else { pair }
+        let second = self.second.view();
+        if self.curve.is_some() { Pair { second, lumas: [pair.lumas[0], second], ..pair } } else { pair }
     }
 }
 
@@ -47,11 +48,14 @@ fn tone_curve(first: View<'_, u8>, second: View<'_, u8>, matches: &[Match]) -> O
         return None;
     }
     let knots = |image: View<'_, u8>, point: fn(&Match) -> [f32; 2]| {
-        let mut counts = [0_usize; 256];
-        for found in matches.iter().step_by(matches.len().div_ceil(MAX_SAMPLES)) {
+        let place = |found| {
             let (x, y) = nearest_pixel(point(found), image.size());
-            image.pixel(x, y).iter().for_each(|&value| counts[usize::from(value)] += 1);
-        }
+            prefetch(image.pixel(x, y));
+            image.pixel(x, y)
+        };
+        let pixels: Vec<_> = matches.iter().step_by(matches.len().div_ceil(MAX_SAMPLES)).map(place).collect();
+        let mut counts = [0_usize; 256];
+        pixels.into_iter().flatten().for_each(|&value| counts[usize::from(value)] += 1);
         let (share, mut value) = (counts.iter().sum::<usize>() / KNOTS, 0);
         std::array::from_fn::<f32, KNOTS, _>(|_| {
             let (mut sum, mut missing) = (0, share);
@@ -63,7 +67,7 @@ fn tone_curve(first: View<'_, u8>, second: View<'_, u8>, matches: &[Match]) -> O
             sum as f32 / share as f32
         })
     };
-    let (wanted, found) = (knots(first, Match::first), knots(second, Match::second));
+    let (wanted, found) = rayon::join(|| knots(first, Match::first), || knots(second, Match::second));
     let change: f32 = wanted.iter().zip(found).map(|(wanted, found)| (wanted - found).abs()).sum();
     if change <= NOTICEABLE * wanted.iter().sum::<f32>() {
         return None;

@@ -9,8 +9,7 @@ pub(crate) fn estimate(steps: &mut Steps, flow: &mut FlowField) -> Result<(), Er
     let work = |steps: &mut Steps, flow: &mut FlowField| {
         steps.beside_rivals(estimate, |steps| {
             steps.match_frames()?;
-            steps.vet()?;
-            steps.detect_edges()?;
+            steps.vet_and_detect_edges()?;
             rematch(steps, flow)
         })?;
         densify(steps, flow)?;

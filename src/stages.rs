@@ -46,6 +46,8 @@ pub type StageError = Box<dyn std::error::Error + Send + Sync>;
 pub struct Pair<'a> {
     pub(crate) first: View<'a, u8>,
     pub(crate) second: View<'a, u8>,
+    /// For built-in stages that ignore colour: the luma of each frame where it is at hand, or else the frame.
+    pub(crate) lumas: [View<'a, u8>; 2],
     pub(crate) seed: u64,
 }
 
@@ -56,7 +58,7 @@ impl<'a> Pair<'a> {
         check_grey_or_rgb(first)?;
         check_same_size(first.size(), second.size())?;
         check_same_channels(first.channels(), second.channels())?;
-        Ok(Self { first, second, seed: 0 })
+        Ok(Self { first, second, lumas: [first, second], seed: 0 })
     }
 
     /// Sets the seed.

@@ -24,6 +24,11 @@ impl Timings {
     }
 }
 
+pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
+    let start = Instant::now();
+    (work(), start.elapsed())
+}
+
 /// Books all time since the start on one stage or another.
 #[derive(Debug)]
 pub(crate) struct Stopwatch {
@@ -38,6 +43,14 @@ impl Stopwatch {
 
     pub(crate) fn lap(&mut self, stage: &'static str) {
         self.book(stage, self.last.elapsed());
+    }
+
+    /// Shares a lap between stages that ran at once, by how long each took.
+    pub(crate) fn lap_in_proportion<const N: usize>(&mut self, stages: [(&'static str, Duration); N]) {
+        let (lap, sum) = (self.last.elapsed(), stages.iter().map(|&(_, time)| time).sum::<Duration>());
+        for (stage, time) in stages {
+            self.book(stage, lap.mul_f64(time.div_duration_f64(sum.max(Duration::from_nanos(1)))));
+        }
     }
 
     /// Books a part of the time since the last lap.

@@ -32,6 +32,15 @@ impl Interpolation {
         self.epic.set_simd(simd);
         self.piecewise.set_simd(simd);
     }
+
+    /// Does what needs no matches, so that `interpolate_again` can follow.
+    pub(crate) fn prepare(&mut self, edges: View<'_, f32>) -> Result<(), StageError> {
+        if self.method == Method::Piecewise {
+            self.piecewise.cut(edges)?;
+            self.cut = Some(edges.size());
+        }
+        Ok(())
+    }
 }
 
 impl InterpolationStage for Interpolation {
@@ -46,8 +55,8 @@ impl InterpolationStage for Interpolation {
         match self.method {
             Method::Epic => self.epic.interpolate(pair.first(), edges, matches, flow)?,
             Method::Piecewise => {
-                self.piecewise.interpolate(edges, matches, flow)?;
-                self.cut = Some(edges.size());
+                self.prepare(edges)?;
+                self.piecewise.interpolate_again(matches, flow);
             }
         }
         Ok(())

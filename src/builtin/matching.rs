@@ -62,6 +62,15 @@ impl Matching {
         self.matcher.features().spent.take()
     }
 
+    fn frames<'a>(&self, pair: Pair<'a>) -> [View<'a, u8>; 2] {
+        let are_grey = pair.lumas.iter().all(|luma| luma.channels() == 1);
+        if are_grey && !self.matcher.features().uses_color() {
+            pair.lumas
+        } else {
+            [pair.first(), pair.second()]
+        }
+    }
+
     fn plan_rematches(&mut self, pair: Pair<'_>, matches: &[Match]) {
         let schedule = self.matcher.schedule();
         self.rematches =
@@ -71,7 +80,8 @@ impl Matching {
 
 impl MatchingStage for Matching {
     fn find(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError> {
-        self.matcher.find(pair.first(), pair.second(), pair.seed(), matches)?;
+        let [first, second] = self.frames(pair);
+        self.matcher.find(first, second, pair.seed(), matches)?;
         self.plan_rematches(pair, matches);
         Ok(())
     }
@@ -90,7 +100,8 @@ impl MatchingStage for Matching {
         guess: &FlowField,
         matches: &mut Vec<Match>,
     ) -> Result<(), StageError> {
-        Ok(self.matcher.rematch(pair.first(), pair.second(), guess, pair.seed(), matches)?)
+        let [first, second] = self.frames(pair);
+        Ok(self.matcher.rematch(first, second, guess, pair.seed(), matches)?)
     }
 }
 

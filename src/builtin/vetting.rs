@@ -30,6 +30,6 @@ impl Vetting {
 
 impl VettingStage for Vetting {
     fn vet(&mut self, pair: Pair<'_>, matches: &mut Vec<Match>) -> Result<(), StageError> {
-        Ok(self.vetter.vet(pair.first(), pair.second(), matches)?)
+        Ok(self.vetter.vet(pair.lumas[0], pair.lumas[1], matches)?)
     }
 }

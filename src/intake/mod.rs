@@ -10,7 +10,7 @@ mod scale;
 mod tone;
 
 use pgmflow_core::support::{halve, par_retain_map};
-use pgmflow_core::{FlowField, FrameView, Match, Plane, Simd};
+use pgmflow_core::{FlowField, FrameView, Match, Plane, Simd, View};
 
 use crate::config::IntakeSettings;
 use crate::error::{Error, WhichFrame};
@@ -27,7 +27,15 @@ pub(crate) struct Loaded {
     image: Plane<u8>,
     /// Each is half the size of the one before.
     halves: Vec<Plane<u8>>,
+    /// That of the smallest, if it has colour.
+    luma: Plane<u8>,
     pub(crate) gaps: Gaps,
+}
+
+impl Loaded {
+    fn at(&self, Scale { halvings }: Scale) -> View<'_, u8> {
+        halvings.checked_sub(1).map_or(&self.image, |index| &self.halves[index]).view()
+    }
 }
 
 #[derive(Debug, Default)]
@@ -42,14 +50,19 @@ pub(crate) struct Intake {
 impl Intake {
     /// The frames as the stages see them.
     pub(crate) fn pair(&self, seed: u64) -> Pair<'_> {
-        let Some(index) = self.scale.halvings.checked_sub(1) else { return self.whole_pair(seed) };
-        let [first, second] = self.frames.each_ref().map(|loaded| loaded.halves[index].view());
-        Pair { first, second, seed }
+        self.pair_at(self.scale, seed)
     }
 
     /// If no stage works at this size, only when `load` was told to keep them.
     pub(crate) fn whole_pair(&self, seed: u64) -> Pair<'_> {
-        Pair { first: self.frames[0].image.view(), second: self.frames[1].image.view(), seed }
+        self.pair_at(Scale::default(), seed)
+    }
+
+    fn pair_at(&self, scale: Scale, seed: u64) -> Pair<'_> {
+        let frames @ [first, second] = self.frames.each_ref().map(|loaded| loaded.at(scale));
+        let has_lumas = first.channels() == 3 && scale.halvings == self.frames[0].halves.len();
+        let lumas = if has_lumas { self.frames.each_ref().map(|loaded| loaded.luma.view()) } else { frames };
+        Pair { first, second, lumas, seed }
     }
 
     /// The size at which the stages work.
@@ -78,7 +91,9 @@ impl Intake {
         self.whole_size = pair[0].size();
         self.finest = Scale::finest(settings.half_size, self.whole_size);
         self.scale = self.finest.coarsest(settings.large_pixels, self.whole_size);
-        for ((Loaded { image, halves, gaps }, frame), tone) in self.frames.iter_mut().zip(pair).zip(tones) {
+        for ((Loaded { image, halves, luma, gaps }, frame), tone) in
+            self.frames.iter_mut().zip(pair).zip(tones)
+        {
             let is_spared = self.finest.halvings > 0 && !keeps_whole && !gaps.any();
             let mut larger = bytes::as_they_are(frame, grey).filter(|_| is_spared).unwrap_or_else(|| {
                 bytes::convert(frame, tone, grey, simd, image);
@@ -91,6 +106,9 @@ impl Intake {
             for half in halves {
                 halve(larger, half, simd);
                 larger = half.view();
+            }
+            if !grey {
+                bytes::to_luma(larger, simd, luma);
             }
         }
         Ok(())

@@ -1,12 +1,14 @@
 //! The steps from the frames to a first dense flow.
 
-use pgmflow_core::{FlowField, Match};
+use pgmflow_core::{FlowField, Match, Simd};
 
 use super::state::Steps;
 use crate::Error;
-use crate::intake::{halved_edges, moved};
+use crate::exposure::Equalizer;
+use crate::intake::{Intake, halved_edges, moved};
 use crate::stage_names::{EDGES, FEATURES, INTERPOLATION, MATCHING, VETTING};
-use crate::stages::StageError;
+use crate::stages::{EdgeStage, StageError, VettingStage};
+use crate::timings::timed;
 
 impl Steps {
     pub(crate) fn take_matches(&mut self, matches: &[Match]) -> Result<(), Error> {
@@ -58,13 +60,30 @@ impl Steps {
             return Ok(());
         }
         if !self.stages.vetting_is_off() {
-            self.equalize();
-            let pair = self.equalizer.applied(self.intake.pair(self.seed));
-            self.stages.vetting.get().vet(pair, &mut self.matches).map_err(Error::in_stage(VETTING))?;
-            self.intake.keep_usable(&mut self.matches);
+            let Self { stages, intake, equalizer, matches, seed, .. } = self;
+            vet(stages.vetting.get(), intake, equalizer, *seed, stages.simd, matches)?;
         }
         self.clock.lap(VETTING);
         Ok(())
+    }
+
+    /// Built-in stages do both at once, and cut the frame along the edges, since much of either is serial.
+    pub(crate) fn vet_and_detect_edges(&mut self) -> Result<(), Error> {
+        if self.stages.has_replacement() || self.stages.vetting_is_off() {
+            self.vet()?;
+            return self.detect_edges();
+        }
+        let Self { stages, intake, equalizer, matches, seed, edges, .. } = self;
+        let ((vetted, vetting), ((detected, detecting), (cut, cutting))) = rayon::join(
+            || timed(|| vet(&mut stages.vetting.builtin, intake, equalizer, *seed, stages.simd, matches)),
+            || {
+                let detection = timed(|| stages.edges.builtin.detect(intake.pair(*seed).first(), edges));
+                (detection, timed(|| stages.interpolation.builtin.prepare(edges.view())))
+            },
+        );
+        self.clock.lap_in_proportion([(VETTING, vetting), (EDGES, detecting), (INTERPOLATION, cutting)]);
+        self.edges_are_known = true;
+        vetted.and(detected.map_err(Error::in_stage(EDGES))).and(cut.map_err(Error::in_stage(INTERPOLATION)))
     }
 
     pub(crate) fn detect_edges(&mut self) -> Result<(), Error> {
@@ -103,4 +122,18 @@ impl Steps {
         self.clock.lap(INTERPOLATION);
         Error::check_flow_size(flow, (width, height))
     }
+}
+
+fn vet(
+    stage: &mut dyn VettingStage,
+    intake: &Intake,
+    equalizer: &mut Equalizer,
+    seed: u64,
+    simd: Simd,
+    matches: &mut Vec<Match>,
+) -> Result<(), Error> {
+    equalizer.measure(intake.pair(seed), matches, simd);
+    stage.vet(equalizer.applied(intake.pair(seed)), matches).map_err(Error::in_stage(VETTING))?;
+    intake.keep_usable(matches);
+    Ok(())
 }

@@ -76,20 +76,21 @@ impl Piecewise {
         matches: &[Match],
         flow: &mut FlowField,
     ) -> Result<(), LayoutError> {
+        self.cut(edges)?;
+        self.interpolate_again(matches, flow);
+        Ok(())
+    }
+
+    /// The part of [`interpolate`](Self::interpolate) that needs no matches, for a caller that is still finding them.
+    /// [`interpolate_again`](Self::interpolate_again) does the rest.
+    pub fn cut(&mut self, edges: View<'_, f32>) -> Result<(), LayoutError> {
         check_single_channel(edges)?;
         self.cut_into_superpixels(edges);
-        let Self { params, simd, voronoi, graph, seeds, flats, votes, .. } = self;
+        let Self { params, simd, voronoi, graph, seeds, flats, .. } = self;
         let flat_cost =
             if params.flat_threshold > 0.0 { params.base_cost + params.flat_threshold } else { 0.0 };
-        // Both are partly serial.
-        rayon::join(
-            || {
-                graph.build(voronoi, seeds.len(), *simd);
-                flats.find(graph, seeds, if params.half_size { 2.0 * flat_cost } else { flat_cost });
-            },
-            || votes.count(voronoi, seeds.len(), matches, params.min_weight),
-        );
-        self.follow_votes(matches, flow);
+        graph.build(voronoi, seeds.len(), *simd);
+        flats.find(graph, seeds, if params.half_size { 2.0 * flat_cost } else { flat_cost });
         Ok(())
     }
 
