@@ -65,3 +65,20 @@ impl Stopwatch {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stage_names::{EDGES, VETTING};
+
+    #[test]
+    fn stages_that_ran_at_once_share_the_time_that_passed() {
+        let (start, second) = (Instant::now(), Duration::from_secs(1));
+        let mut clock = Stopwatch::start();
+        std::thread::sleep(Duration::from_millis(2));
+        clock.lap_in_proportion([(VETTING, 3000 * second), (EDGES, 1000 * second)]);
+        let [(_, vetting), (_, edges)] = clock.timings.stages[..] else { panic!("{:?}", clock.timings) };
+        assert!((vetting.div_duration_f64(edges) - 3.0).abs() < 1e-3);
+        assert!((Duration::from_millis(1)..=start.elapsed()).contains(&clock.timings.total()));
+    }
+}

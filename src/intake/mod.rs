@@ -33,6 +33,35 @@ pub(crate) struct Loaded {
 }
 
 impl Loaded {
+    /// Down to `scale`, once the gaps are known. The whole size may be left out if it `is_spared`.
+    fn load(
+        &mut self,
+        frame: FrameView<'_>,
+        tone: Tone,
+        grey: bool,
+        is_spared: bool,
+        scale: Scale,
+        simd: Simd,
+    ) {
+        let Self { image, halves, luma, gaps } = self;
+        let mut larger =
+            bytes::as_they_are(frame, grey).filter(|_| is_spared && !gaps.any()).unwrap_or_else(|| {
+                bytes::convert(frame, tone, grey, simd, image);
+                if gaps.any() {
+                    inpaint::inpaint(image, gaps);
+                }
+                image.view()
+            });
+        halves.resize_with(scale.halvings, Plane::default);
+        for half in halves {
+            halve(larger, half, simd);
+            larger = half.view();
+        }
+        if !grey {
+            bytes::to_luma(larger, simd, luma);
+        }
+    }
+
     fn at(&self, Scale { halvings }: Scale) -> View<'_, u8> {
         halvings.checked_sub(1).map_or(&self.image, |index| &self.halves[index]).view()
     }
@@ -91,26 +120,12 @@ impl Intake {
         self.whole_size = pair[0].size();
         self.finest = Scale::finest(settings.half_size, self.whole_size);
         self.scale = self.finest.coarsest(settings.large_pixels, self.whole_size);
-        for ((Loaded { image, halves, luma, gaps }, frame), tone) in
-            self.frames.iter_mut().zip(pair).zip(tones)
-        {
-            let is_spared = self.finest.halvings > 0 && !keeps_whole && !gaps.any();
-            let mut larger = bytes::as_they_are(frame, grey).filter(|_| is_spared).unwrap_or_else(|| {
-                bytes::convert(frame, tone, grey, simd, image);
-                if gaps.any() {
-                    inpaint::inpaint(image, gaps);
-                }
-                image.view()
-            });
-            halves.resize_with(self.scale.halvings, Plane::default);
-            for half in halves {
-                halve(larger, half, simd);
-                larger = half.view();
-            }
-            if !grey {
-                bytes::to_luma(larger, simd, luma);
-            }
-        }
+        let (is_spared, scale) = (self.finest.halvings > 0 && !keeps_whole, self.scale);
+        let [first, second] = &mut self.frames;
+        rayon::join(
+            || first.load(pair[0], tones[0], grey, is_spared, scale, simd),
+            || second.load(pair[1], tones[1], grey, is_spared, scale, simd),
+        );
         Ok(())
     }
 

@@ -71,6 +71,11 @@ fn interpolating_again_is_interpolating_afresh() {
     reused.interpolate_again(&later, &mut again);
     new().interpolate(edges.view(), &later, &mut afresh).unwrap();
     assert_eq!(again, afresh);
+
+    let (mut early, mut after_cut) = (new(), FlowField::default());
+    early.cut(edges.view()).unwrap();
+    early.interpolate_again(&later, &mut after_cut);
+    assert_eq!(after_cut, afresh);
 }
 
 #[test]

@@ -9,8 +9,8 @@ use pgmflow::{Config, Frame, FrameView, LayoutError, Plane, io::support::Masking
 
 use crate::{Error, clip::Clip, plan::Plan, resample, task::Task};
 
-/// Each pair of a batch takes an estimator's memory, so together they have no more pixels than a 4K frame.
-const BATCH_PIXELS: usize = 3840 * 2160;
+/// Each pair of a batch takes an estimator's memory, so together they have no more pixels than this.
+const BATCH_PIXELS: usize = 2 * 1920 * 1080;
 
 /// A frame at the working size.
 #[derive(Clone)]
@@ -117,6 +117,6 @@ mod tests {
             batch.len()
         };
         assert_eq!([1, 2, 16].map(|threads| length(640, 360, threads)), [1, 2, 16]);
-        assert_eq!([length(1920, 1080, 16), length(4096, 2160, 16)], [4, 1]);
+        assert_eq!([length(1920, 1080, 16), length(4096, 2160, 16)], [2, 1]);
     }
 }
