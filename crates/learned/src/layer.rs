@@ -30,6 +30,9 @@ pub fn read_layers(mut bytes: &[u8]) -> Option<Vec<Layer>> {
     while !bytes.is_empty() {
         let (shape, rest) = bytes.split_first_chunk()?;
         let [outputs, inputs, side] = shape.map(usize::from);
+        if ![1, 3].contains(&side) {
+            return None;
+        }
         let count = inputs * side * side;
         let (filters, rest) = rest.split_at_checked(outputs * (8 + count))?;
         let pairs = inputs.div_ceil(2);
@@ -38,10 +41,13 @@ pub fn read_layers(mut bytes: &[u8]) -> Option<Vec<Layer>> {
         for (output, filter) in filters.chunks_exact(8 + count).enumerate() {
             let floats = filter.as_chunks().0;
             terms.push([f32::from_le_bytes(floats[0]), f32::from_le_bytes(floats[1]) * STEP]);
-            for (index, &byte) in filter[8..].iter().enumerate() {
-                let (input, row, column) = (index / (side * side), index / side % side, index % side);
-                let word = &mut weights[output / GROUP * words + (row * pairs + input / 2) * side + column];
-                word[output % GROUP] |= (i32::from(byte as i8) & 0xFFFF) << (16 * (input % 2));
+            let group = &mut weights[output / GROUP * words..][..words];
+            for (input, taps) in filter[8..].chunks_exact(side * side).enumerate() {
+                for (row, taps) in taps.chunks_exact(side).enumerate() {
+                    for (word, &byte) in group[(row * pairs + input / 2) * side..].iter_mut().zip(taps) {
+                        word[output % GROUP] |= (i32::from(byte as i8) & 0xFFFF) << (16 * (input % 2));
+                    }
+                }
             }
         }
         layers.push(Layer { outputs, pairs, side, terms, weights });
