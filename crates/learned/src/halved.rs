@@ -2,7 +2,6 @@
 
 use pgmflow_core::support::{for_each_row, halve};
 use pgmflow_core::{FlowField, Match, Plane, Simd, View};
-use rayon::prelude::*;
 
 #[derive(Debug, Default)]
 pub(crate) struct Halved {
@@ -36,7 +35,7 @@ impl Halved {
         self.matches.clear();
         // Room for the densest grid that the built-in matcher gives, whatever this pair has.
         self.matches.reserve(columns * rows);
-        self.matches.par_extend(matches.par_iter().with_min_len(4096).map(|found| {
+        self.matches.extend(matches.iter().map(|found| {
             Match::new(halved(found.first()), halved(found.second())).with_weight(found.weight())
         }));
     }

@@ -2,7 +2,6 @@
 
 use pgmflow_core::support::quantile;
 use pgmflow_core::{FlowField, View};
-use rayon::prelude::*;
 
 /// Pixels are sampled in runs of this length, so far apart.
 const RUN: usize = 32;
@@ -11,18 +10,15 @@ const STEP: usize = 4;
 /// At most 60. In a plain frame a fainter thing stands out, so the tolerance is lower.
 pub(crate) fn measure<const C: usize>(frames: [View<'_, u8>; 2], flow: &FlowField, tolerance: u8) -> u8 {
     let (width, height) = flow.size();
-    let columns =
-        (0..width).step_by(RUN * (width / 256 + 1)).flat_map(|left| (left..left + RUN).step_by(STEP));
-    let sample = |x: usize, y: usize| {
+    let (mut misfits, mut contrasts) = (Vec::new(), Vec::new());
+    for y in (0..height).step_by(height / 24 + 1) {
         let value = |x: usize| frames[0].row(y)[x.min(width - 1) * C + C / 2];
-        (
-            f32::from(misfit::<C>(frames, flow, x, y).unwrap_or(0)),
-            f32::from(value(x).abs_diff(value(x + STEP))),
-        )
-    };
-    let rows = (0..height).into_par_iter().step_by(height / 24 + 1);
-    let (mut misfits, mut contrasts): (Vec<f32>, Vec<f32>) =
-        rows.flat_map_iter(|y| columns.clone().map(move |x| sample(x, y))).unzip();
+        for x in (0..width).step_by(RUN * (width / 256 + 1)).flat_map(|left| (left..left + RUN).step_by(STEP))
+        {
+            contrasts.push(f32::from(value(x).abs_diff(value(x + STEP))));
+            misfits.push(f32::from(misfit::<C>(frames, flow, x, y).unwrap_or(0)));
+        }
+    }
     let tolerance = (2.5 * quantile(&mut contrasts, 0.7)).clamp(f32::from(tolerance / 2), tolerance.into());
     // Where much is unexplained, only the worst of it is worth the time.
     (3.0 * quantile(&mut misfits, 0.75)).max(2.0 * quantile(&mut misfits, 0.9)).clamp(tolerance, 60.0) as u8
