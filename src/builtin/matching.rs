@@ -3,13 +3,13 @@ use std::time::Duration;
 
 use pgmflow_core::{FlowField, Match, Plane, Simd, View};
 use pgmflow_matching::{Describe, Matcher};
-use web_time::Instant;
 
 use super::features::Features;
 use crate::config::{CHECKED, Config};
 use crate::holes::earned_tries;
 use crate::slot::Slot;
 use crate::stages::{FeatureStage, MatchingStage, Pair, Purpose, StageError};
+use crate::timings::timed;
 
 /// The built-in matching, features and rematches included.
 #[derive(Debug)]
@@ -149,10 +149,10 @@ impl Describe for TimedFeatures {
         backward: bool,
         features: &mut Plane<u8>,
     ) -> Result<(), StageError> {
-        let start = Instant::now();
-        self.stage.get().describe(image, Purpose::new(level, backward), features)?;
-        *self.spent.get_mut() += start.elapsed();
-        Ok(())
+        let (described, time) =
+            timed(|| self.stage.get().describe(image, Purpose::new(level, backward), features));
+        *self.spent.get_mut() += time;
+        described
     }
 
     fn differs_backward(&self) -> bool {

@@ -74,17 +74,6 @@ pub(super) fn convert(frame: FrameView<'_>, tone: Tone, grey: bool, simd: Simd, 
     );
 }
 
-pub(super) fn to_luma(image: View<'_, u8>, simd: Simd, out: &mut Plane<u8>) {
-    out.reshape(image.width(), image.height(), 1);
-    for_each_row(
-        simd,
-        out.as_mut_slice(),
-        image.width(),
-        #[inline(always)]
-        |y, out| luma_row(image.row(y), out),
-    );
-}
-
 #[inline(always)]
 fn to_rgb(row: &[u8], channels: usize, reversed: bool, out: &mut [u8]) {
     for (out, pixel) in out.as_chunks_mut().0.iter_mut().zip(row.chunks_exact(channels)) {

@@ -42,7 +42,7 @@ impl Loaded {
         is_spared: bool,
         scale: Scale,
         simd: Simd,
-    ) {
+    ) -> Result<(), Error> {
         let Self { image, halves, luma, gaps } = self;
         let mut larger =
             bytes::as_they_are(frame, grey).filter(|_| is_spared && !gaps.any()).unwrap_or_else(|| {
@@ -58,8 +58,9 @@ impl Loaded {
             larger = half.view();
         }
         if !grey {
-            bytes::to_luma(larger, simd, luma);
+            bytes::convert(FrameView::from_view(larger)?, tone, true, simd, luma);
         }
+        Ok(())
     }
 
     fn at(&self, Scale { halvings }: Scale) -> View<'_, u8> {
@@ -122,11 +123,11 @@ impl Intake {
         self.scale = self.finest.coarsest(settings.large_pixels, self.whole_size);
         let (is_spared, scale) = (self.finest.halvings > 0 && !keeps_whole, self.scale);
         let [first, second] = &mut self.frames;
-        rayon::join(
+        let (first, second) = rayon::join(
             || first.load(pair[0], tones[0], grey, is_spared, scale, simd),
             || second.load(pair[1], tones[1], grey, is_spared, scale, simd),
         );
-        Ok(())
+        first.and(second)
     }
 
     /// Keeps the matches of the stages that lie in the frames and clear of their gaps.

@@ -79,10 +79,12 @@ impl Spreader {
                 dispatch!(level(simd), simd => {
                     for (square, other) in strip.chunks_exact_mut(LANES).zip(others.chunks_exact(other_length)) {
                         let other = &other[index * LANES..][..LANES];
-                        for channel in 0..SUMS + usize::from(pass == 0) {
-                            if channel == LINK || FILLED[pass] >> channel & 1 == 1 {
-                                let source = if channel == LINK { WAITING_LINK } else { channel };
-                                transpose(simd, (other, source), (square, channel));
+                        if AXIS == 0 && pass == 0 {
+                            transpose(simd, (other, WAITING_LINK), (square, LINK));
+                        }
+                        for channel in 0..SUMS {
+                            if FILLED[pass] >> channel & 1 == 1 {
+                                transpose(simd, (other, channel), (square, channel));
                             } else {
                                 square.iter_mut().for_each(|block| block.0[channel] = [0.0; LANES]);
                             }

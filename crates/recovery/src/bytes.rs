@@ -1,8 +1,7 @@
 //! Padded planes of bytes, and arithmetic on runs of them that the compiler turns into vectors.
 
-use pgmflow_core::support::{BAND_ROWS, for_each_row, repeat_ends, split_row, vectorized};
+use pgmflow_core::support::{for_each_row, repeat_ends, split_row};
 use pgmflow_core::{Plane, Simd, View};
-use rayon::prelude::*;
 
 /// Pixels around the frame, so that a window at its rim needs no clipping.
 pub(crate) const PAD: usize = 48;
@@ -37,32 +36,24 @@ impl Layout {
 
 /// One plane for each channel, with the border pixels repeated.
 pub(crate) fn split(image: View<'_, u8>, layout: Layout, simd: Simd, planes: &mut [Plane<u8>; 3]) {
-    let (Layout { width, height }, stride) = (layout, layout.stride());
-    planes.iter_mut().take(image.channels()).for_each(|plane| layout.shape(plane));
-    let source = |y: usize| image.row(y.saturating_sub(PAD).min(height - 1));
-    let [red, green, blue] = planes.each_mut().map(Plane::as_mut_slice);
-    if image.channels() == 1 {
-        return for_each_row(simd, red, stride, |y, out| {
-            out[PAD..][..width].copy_from_slice(source(y));
-            repeat_ends(out, PAD);
-        });
-    }
-    let bands = [red, green, blue].map(|plane| plane.par_chunks_mut(BAND_ROWS * stride));
-    // All channels of a band while it is in the cache.
-    <(_, _, _)>::from(bands).into_par_iter().enumerate().with_max_len(1).for_each(|(band, planes)| {
-        vectorized(
+    let Layout { width, height } = layout;
+    for (channel, plane) in planes.iter_mut().enumerate().take(image.channels()) {
+        layout.shape(plane);
+        for_each_row(
             simd,
+            plane.as_mut_slice(),
+            layout.stride(),
             #[inline(always)]
-            || {
-                for (channel, rows) in <[_; 3]>::from(planes).into_iter().enumerate() {
-                    for (y, out) in (band * BAND_ROWS..).zip(rows.chunks_exact_mut(stride)) {
-                        split_row(source(y), channel, &mut out[PAD..][..width]);
-                        repeat_ends(out, PAD);
-                    }
+            |y, out| {
+                let row = image.row(y.saturating_sub(PAD).min(height - 1));
+                match image.channels() {
+                    1 => out[PAD..][..width].copy_from_slice(row),
+                    _ => split_row(row, channel, &mut out[PAD..][..width]),
                 }
+                repeat_ends(out, PAD);
             },
         );
-    });
+    }
 }
 
 #[inline(always)]

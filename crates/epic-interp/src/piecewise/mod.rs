@@ -94,20 +94,14 @@ impl Piecewise {
         Ok(())
     }
 
-    /// [`interpolate`](Self::interpolate) with other matches and the edges of its last call, whose
-    /// superpixels are kept. Before any such call, `flow` becomes one pixel of zero flow.
+    /// [`interpolate`](Self::interpolate) with other matches and the edges of its last call or of the last
+    /// [`cut`](Self::cut), whose superpixels are kept. Before any such call, `flow` becomes one pixel of zero flow.
     pub fn interpolate_again(&mut self, matches: &[Match], flow: &mut FlowField) {
-        if !self.seeds.is_empty() {
-            self.votes.count(&self.voronoi, self.seeds.len(), matches, self.params.min_weight);
-        }
-        self.follow_votes(matches, flow);
-    }
-
-    fn follow_votes(&mut self, matches: &[Match], flow: &mut FlowField) {
         let (params, (width, height)) = (&self.params, self.voronoi.frame_size());
         if self.seeds.is_empty() || !matches.iter().any(|found| found.is_inside(width, height)) {
             return clear(flow, (width, height));
         }
+        self.votes.count(&self.voronoi, self.seeds.len(), matches, params.min_weight);
         let columns = lattice(params, &self.voronoi).columns();
         self.support.gather(params, &self.graph, &self.flats, self.votes.as_slice(), columns, self.simd);
         let models = self.consensus.find(params, &self.graph, &self.support, self.simd);
