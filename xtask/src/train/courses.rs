@@ -52,7 +52,8 @@ impl Course {
         use Preset::{Balanced, Best, Fast, Instant};
         match self {
             Self::Primer => &[(Balanced, WITH_MEDIAN), (Fast, ""), (Balanced, WITH_MEDIAN)],
-            Self::Mend | Self::Choose => &[(Balanced, ""), (Fast, ""), (Balanced, ""), (Best, "")],
+            Self::Mend => &[(Balanced, ""), (Best, ""), (Fast, ""), (Balanced, ""), (Best, "")],
+            Self::Choose => &[(Balanced, ""), (Fast, ""), (Balanced, ""), (Best, "")],
             Self::Referee => &[(Best, ""), (Balanced, "")],
             Self::Judge => &[(Balanced, ""), (Fast, ""), (Best, ""), (Instant, "intake.half_size = false")],
         }
@@ -89,28 +90,34 @@ impl School {
             return Ok(vec![self.judge_page(&take, &config, number)?]);
         }
         let config = config.with_toml("recovery.enabled = false")?;
-        if course == Course::Referee {
-            return self.referee_pages(&take, &config, number);
+        match course {
+            Course::Referee => self.referee_pages(&take, &config, number),
+            Course::Choose => self.chooser_pages(&take, &config, number),
+            _ => self.mender_pages(course, &take, &config, number),
         }
-        let mut draft = Draft::new(&config, &Rounds::default(), [take.first(), take.second()])?;
-        let mut pages = Vec::new();
-        if course == Course::Choose {
-            let mends = usize::from(preset != Preset::Fast || number % 8 > 3);
-            draft.flow = draft.after(&self.rounds(Course::Primer, mends, &[]));
-            for reach in [8, 4, 2, 1] {
-                let lesson = example(&take, &draft, number << 4 | reach as u64).for_chooser(reach, THRESHOLD);
-                pages.push(
-                    self.page(course, lesson, || draft.after(&self.rounds(Course::Primer, 0, &[reach]))),
-                );
-            }
-        } else {
-            for round in 0..if course == Course::Mend { 2 } else { 1 } {
-                draft.flow = draft.after(&self.rounds(Course::Primer, round as usize, &[]));
-                let lesson = example(&take, &draft, round << 32 | number).for_mender();
-                pages.push(self.page(course, lesson, || draft.after(&self.rounds(course, 1, &[]))));
-            }
-        }
-        Ok(pages)
+    }
+
+    /// Of the first repair, and of one of any later ones.
+    fn mender_pages(&self, course: Course, take: &Take, config: &Config, number: u64) -> Result<Vec<Page>> {
+        let mended = self.rounds(Course::Primer, usize::from(course != Course::Primer), &[]);
+        let drafts = Draft::unrepaired(config, &mended, [take.first(), take.second()])?;
+        let later = 1 + number as usize % (drafts.len() - 1).max(1);
+        let page = |(round, draft): (u64, &Draft)| {
+            let lesson = example(take, draft, round << 32 | number).for_mender();
+            self.page(course, lesson, || draft.after(&self.rounds(course, 1, &[])))
+        };
+        Ok((0..).zip([0, later].into_iter().filter_map(|index| drafts.get(index))).map(page).collect())
+    }
+
+    fn chooser_pages(&self, take: &Take, config: &Config, number: u64) -> Result<Vec<Page>> {
+        // `fast` alone leaves flow that was not mended after the refinement.
+        let mended = self.rounds(Course::Primer, usize::from(number % 8 != 1), &[]);
+        let draft = Draft::new(config, &mended, [take.first(), take.second()])?;
+        let page = |reach: usize| {
+            let lesson = example(take, &draft, number << 4 | reach as u64).for_chooser(reach, THRESHOLD);
+            self.page(Course::Choose, lesson, || draft.after(&self.rounds(Course::Primer, 0, &[reach])))
+        };
+        Ok([8, 4, 2, 1].map(page).into())
     }
 
     fn judge_page(&self, take: &Take, config: &Config, number: u64) -> Result<Page> {

@@ -31,13 +31,15 @@ impl Rounds {
     }
 }
 
-struct Stage(Rounds, mpsc::Sender<[Plane<u8>; 2]>);
+struct Stage(Rounds, mpsc::Sender<Draft>);
 
 impl RepairStage for Stage {
     fn repair(&mut self, pair: Pair<'_>, matches: &[Match], flow: &mut FlowField) -> Result<(), StageError> {
         let frames = [pair.first(), pair.second()];
+        let planes = frames.map(|frame| frame.to_plane());
+        self.1.send(Draft { frames: planes, matches: matches.to_vec(), flow: flow.clone() })?;
         self.0.run(frames, matches, flow);
-        Ok(self.1.send(frames.map(|frame| frame.to_plane()))?)
+        Ok(())
     }
 }
 
@@ -49,12 +51,16 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn new(config: &Config, rounds: &Rounds, [first, second]: [View<'_, u8>; 2]) -> Result<Self> {
-        let (sender, seen) = mpsc::channel();
+    /// The finished flow, with no rivals and no cycles.
+    pub fn new(config: &Config, rounds: &Rounds, frames: [View<'_, u8>; 2]) -> Result<Self> {
         let config = config.clone().with_toml("fusion.rivals = []\nrepair.cycles = []")?;
-        let mut estimator = Estimator::from_config(config).with_repair(Stage(rounds.clone(), sender));
-        let flow = estimator.estimate(FrameView::from_view(first)?, FrameView::from_view(second)?)?;
-        Ok(Self { frames: seen.try_recv()?, matches: estimator.matches().to_vec(), flow })
+        let (flow, mut drafts) = estimate(config, rounds, frames)?;
+        Ok(Self { flow, ..drafts.swap_remove(0) })
+    }
+
+    /// What each repair is handed: after the refinement, after any fusion, and in each cycle.
+    pub fn unrepaired(config: &Config, rounds: &Rounds, frames: [View<'_, u8>; 2]) -> Result<Vec<Self>> {
+        Ok(estimate(config.clone(), rounds, frames)?.1)
     }
 
     pub fn frames(&self) -> [View<'_, u8>; 2] {
@@ -67,4 +73,11 @@ impl Draft {
         rounds.run(self.frames(), &self.matches, &mut flow);
         flow
     }
+}
+
+fn estimate(config: Config, rounds: &Rounds, [first, second]: [View<'_, u8>; 2]) -> Result<(FlowField, Vec<Draft>)> {
+    let (sender, seen) = mpsc::channel();
+    let mut estimator = Estimator::from_config(config).with_repair(Stage(rounds.clone(), sender));
+    let flow = estimator.estimate(FrameView::from_view(first)?, FrameView::from_view(second)?)?;
+    Ok((flow, seen.try_iter().collect()))
 }

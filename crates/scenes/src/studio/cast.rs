@@ -25,18 +25,21 @@ struct Spot {
 impl Spot {
     /// `radii` bound its size, in pixels.
     fn new(stage: &Stage, dice: &mut Dice, radii: [f64; 2], liveliness: f64) -> Self {
+        let at = stage.size.map(|side| dice.between(-0.05, 1.05) * side);
         let depth = dice.log_between(stage.depths[0], stage.depths[1]);
+        let stands = stage.has_floor && dice.chance(if stage.is_street { 0.85 } else { 0.3 });
+        let depth = if stands { depth } else { depth.min(dice.between(0.6, 0.9) * stage.headroom(at[1])) };
         let (pixel, size) = (stage.pixel(depth), dice.log_between(radii[0], radii[1]));
-        let mut place = stage.point(stage.size.map(|side| dice.between(-0.05, 1.05) * side), depth);
+        let mut place = stage.point(at, depth);
         let mut radius = size * pixel;
-        let stands = stage.has_floor && dice.chance(if stage.is_street { 0.85 } else { 0.4 });
         if stage.is_street {
             radius = radius.min(dice.between(0.5, 1.2));
         }
         if stands {
             place[1] = 1.0 - 0.6 * radius;
         }
-        let speed = if dice.chance(liveliness) { stage.pace * dice.log_between(0.15, 1.6) } else { 0.0 };
+        let haste = if stage.is_close_up { dice.log_between(0.3, 3.0) } else { dice.log_between(0.15, 1.6) };
+        let speed = if dice.chance(liveliness) { stage.pace * haste } else { 0.0 };
         let upright = if stands { 0.03 } else { 1.0 };
         let angles = [0.5 * upright, 0.7, PI * upright].map(|reach| dice.within(reach));
         let step = [1.0, 0.7 * upright, 2.0].map(|share| dice.within(share * speed * pixel));
@@ -67,10 +70,16 @@ impl Spot {
 }
 
 pub(super) fn dress(mut stage: Stage, dice: &mut Dice) -> Vec<Sheet> {
-    let liveliness = if stage.is_street { dice.between(-0.3, 0.4) } else { dice.between(0.0, 1.3) };
-    for _ in 0..dice.log_between(3.0, 20.0) as usize {
+    let ([calmest, liveliest], fewest) = match (stage.is_street, stage.is_close_up) {
+        (true, _) => ([-0.3, 0.4], 6.0),
+        (_, true) => ([0.4, 1.3], 8.0),
+        _ => ([0.0, 1.3], 3.0),
+    };
+    let liveliness = dice.between(calmest, liveliest);
+    for _ in 0..dice.log_between(fewest, 24.0) as usize {
         let (radii, add): (_, fn(&mut Stage, &mut Dice, Spot)) = match dice.bits() % 16 {
             0..=3 if stage.is_street => ([25.0, 130.0], crate_of_faces),
+            3 | 7 | 8 if stage.is_close_up => ([50.0, 260.0], figure),
             0..=4 => ([12.0, 150.0], card),
             5 | 6 => ([15.0, 110.0], crate_of_faces),
             7..=9 => ([15.0, 110.0], figure),
@@ -80,6 +89,9 @@ pub(super) fn dress(mut stage: Stage, dice: &mut Dice) -> Vec<Sheet> {
             _ => ([30.0, 200.0], veil),
         };
         let spot = Spot::new(&stage, dice, radii, liveliness);
+        if spot.speed > 0.0 && dice.chance(0.2) {
+            shadow(&mut stage, dice, &spot);
+        }
         add(&mut stage, dice, spot);
     }
     if dice.chance(0.06) {
@@ -163,6 +175,14 @@ fn veil(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
     let drift = [1.0, 1.0, 0.0].map(|share| dice.within(share * stage.pace * spot.pixel));
     let path = spot.path.carry(Path([Pose::at([0.0; 3]), Pose::at(drift)]));
     stage.add(Look { paint, veil: Some(veil), ..spot.look(spot.blob(dice)) }, path);
+}
+
+/// Goes along with its thing, over a surface that does not.
+fn shadow(stage: &mut Stage, dice: &mut Dice, spot: &Spot) {
+    let veil = [dice.between(0.15, 0.6), spot.radius * dice.log_between(0.03, 0.7)].map(|value| value as f32);
+    let aside = [dice.within(1.2), dice.between(-0.5, 1.2), 0.3].map(|share| share * spot.radius);
+    let look = Look { paint: spot.paint.shaded(0.03), veil: Some(veil), ..spot.look(spot.blob(dice)) };
+    stage.add(look, Path::still(Pose::at(aside)).carry(spot.path));
 }
 
 /// A bonnet or a caption, which travels with the camera.

@@ -17,6 +17,8 @@ pub(super) struct Stage {
     pub pace: f64,
     pub has_floor: bool,
     pub is_street: bool,
+    /// Large things that move and cover each other fill the picture.
+    pub is_close_up: bool,
     /// The world as the camera sees it.
     pub world: Path,
     /// Things stand between these depths.
@@ -30,6 +32,7 @@ impl Stage {
     pub fn new(dice: &mut Dice, size: [usize; 2]) -> Self {
         let (size, is_street) = (size.map(|side| side as f64), dice.chance(0.33));
         let (focal, pace) = (dice.between(400.0, 850.0), dice.log_between(1.0, 60.0));
+        let is_close_up = !is_street && dice.chance(0.6);
         let has_floor = is_street || dice.chance(0.4);
         let centre = [dice.between(-0.15, 1.15) * size[0], dice.between(0.0, 0.55) * size[1]];
         let nearest = focal / (size[1] - centre[1]).max(100.0);
@@ -51,6 +54,7 @@ impl Stage {
             pace,
             has_floor,
             is_street,
+            is_close_up,
             world: Path([start, if dice.chance(0.12) { start } else { travel }]),
             depths: [0.8 * nearest, farthest],
             sheets: Vec::new(),
@@ -70,6 +74,11 @@ impl Stage {
     pub fn parallax(&self, depth: f64) -> f64 {
         let [x, y, z] = self.world.0[1].origin;
         (x.hypot(y) + 0.4 * z.abs()) / self.pixel(depth)
+    }
+
+    /// The greatest depth at which a row of the picture is still above the floor.
+    pub fn headroom(&self, y: f64) -> f64 {
+        if self.has_floor { self.focal / (y - self.centre[1]).max(1.0) } else { SKY }
     }
 
     pub fn point(&self, [x, y]: [f64; 2], depth: f64) -> Vector {
