@@ -20,7 +20,7 @@ from lessons import Lessons
 from mend import Mender
 from pupil import Pupil
 from referee import Referee
-from weights import pack
+from weights import pack, unpack
 
 PUPILS: dict[str, Callable[[], Pupil]] = {
     "primer": Mender,
@@ -31,6 +31,9 @@ PUPILS: dict[str, Callable[[], Pupil]] = {
 }
 # Such a course starts from the other's result, and has its lessons too.
 FOLLOWS = {"mend": "primer"}
+# Weights that are given count as this many steps old, and change at this share of the rate.
+GIVEN_STEPS = 23_000
+GIVEN_RATE = 0.4
 WARM_UP = 50
 DECAY = 0.02
 CHECKPOINT_STEPS = 500
@@ -90,6 +93,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("steps", type=int)
     parser.add_argument("seed", type=int)
+    parser.add_argument("--start", type=Path, help="a weights file to go on from")
     args = parser.parse_args()
     # More threads gain little on tensors this small, and would make the result depend on the machine.
     torch.set_num_threads(1)
@@ -98,7 +102,11 @@ def main() -> None:
 
     pupil, stem, earlier_steps = PUPILS[args.course](), args.folder / args.course, 0
     files = [stem.with_suffix(".lessons")]
-    if args.course in FOLLOWS:
+    if args.start:
+        unpack(args.start.read_bytes(), pupil.layers())
+        pupil.rate *= GIVEN_RATE
+        earlier_steps = GIVEN_STEPS
+    elif args.course in FOLLOWS:
         earlier = args.folder / FOLLOWS[args.course]
         state = torch.load(earlier.with_suffix(".checkpoint"))
         pupil.load_state_dict(state["pupil"])

@@ -14,6 +14,9 @@ const SIZE: (usize, usize) = (512, 256);
 /// A change to a preset, by which the networks meet more kinds of flow than the presets make.
 const WITH_MEDIAN: &str = "refinement.median_taps = 12";
 
+/// `fast` mends before the refinement.
+const UNREFINED: &str = "refinement = { warps = 0, block_warps = 0 }";
+
 /// As `fusion.rivals` halves a preset.
 const HALVED: &str = "intake.half_size = true
 vetting.half_size = false
@@ -34,6 +37,7 @@ pub enum Course {
 
 impl Course {
     pub const ALL: [Self; 5] = [Self::Primer, Self::Choose, Self::Mend, Self::Referee, Self::Judge];
+    pub const SHIPPED: [Self; 4] = [Self::Choose, Self::Mend, Self::Referee, Self::Judge];
 
     pub fn name(self) -> &'static str {
         ["primer", "choose", "mend", "referee", "judge"][self as usize]
@@ -52,7 +56,7 @@ impl Course {
         use Preset::{Balanced, Best, Fast, Instant};
         match self {
             Self::Primer => &[(Balanced, WITH_MEDIAN), (Fast, ""), (Balanced, WITH_MEDIAN)],
-            Self::Mend => &[(Balanced, ""), (Best, ""), (Fast, ""), (Balanced, ""), (Best, "")],
+            Self::Mend => &[(Balanced, ""), (Best, ""), (Fast, UNREFINED), (Balanced, ""), (Best, "")],
             Self::Choose => &[(Balanced, ""), (Fast, ""), (Balanced, ""), (Best, "")],
             Self::Referee => &[(Best, ""), (Balanced, "")],
             Self::Judge => &[(Balanced, ""), (Fast, ""), (Best, ""), (Instant, "intake.half_size = false")],

@@ -75,7 +75,11 @@ impl Draft {
     }
 }
 
-fn estimate(config: Config, rounds: &Rounds, [first, second]: [View<'_, u8>; 2]) -> Result<(FlowField, Vec<Draft>)> {
+fn estimate(
+    config: Config,
+    rounds: &Rounds,
+    [first, second]: [View<'_, u8>; 2],
+) -> Result<(FlowField, Vec<Draft>)> {
     let (sender, seen) = mpsc::channel();
     let mut estimator = Estimator::from_config(config).with_repair(Stage(rounds.clone(), sender));
     let flow = estimator.estimate(FrameView::from_view(first)?, FrameView::from_view(second)?)?;

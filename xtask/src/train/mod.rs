@@ -34,6 +34,9 @@ pub struct Args {
     /// A Python that has torch and numpy
     #[arg(long, value_name = "PROGRAM", default_value = "python3")]
     python: PathBuf,
+    /// Go on from the shipped weights, at a lower rate, instead of starting from nothing
+    #[arg(long)]
+    further: bool,
     /// Copy the weights into crates/learned, where the next build finds them
     #[arg(long)]
     install: bool,
@@ -56,34 +59,39 @@ impl Args {
         self.claim_folder()?;
         let mut school = School::new(self.seed.into());
         for course in Course::ALL {
+            if self.further && course == Course::Primer {
+                school.graduate(layers(&self.file(Course::Mend, "start"))?.into());
+                continue;
+            }
             if !self.file(course, "bin").exists() {
                 self.render(&school, course)?;
                 self.teach(course)?;
             }
-            school.graduate(self.layers(course)?.into());
+            school.graduate(layers(&self.file(course, "bin"))?.into());
             let apart = exam::check(&school, course, &read(&self.file(course, "answers"))?)?;
             print(format_args!("{}: Rust and PyTorch agree, to {apart:.4} on average", course.name()))?;
         }
         if self.install {
-            let shipped = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/learned/weights");
-            for course in Course::ALL.into_iter().filter(|&course| course != Course::Primer) {
-                write_file(
-                    shipped.join(course.name()).with_extension("bin"),
-                    &read(&self.file(course, "bin"))?,
-                )?;
+            for course in Course::SHIPPED {
+                write_file(shipped(course), &read(&self.file(course, "bin"))?)?;
             }
         }
         note(format_args!("the weights are in {}", self.folder.display()));
         Ok(())
     }
 
-    /// What another seed or effort left must not pass for this run's work.
+    /// What other options left must not pass for this run's work.
     fn claim_folder(&self) -> Result<()> {
         fs::create_dir_all(&self.folder).with_context(|| self.folder.display().to_string())?;
         AtomicFile::remove_abandoned(&self.folder);
-        let (path, ours) =
-            (self.folder.join("run.txt"), format!("--seed {} --effort {}", self.seed, self.effort));
+        let further = if self.further { " --further" } else { "" };
+        let ours = format!("--seed {} --effort {}{further}", self.seed, self.effort);
+        let path = self.folder.join("run.txt");
         if !path.exists() {
+            // The run keeps its own copies, since `--install` replaces the shipped ones.
+            for course in Course::SHIPPED.into_iter().filter(|_| self.further) {
+                write_file(self.file(course, "start"), &read(&shipped(course))?)?;
+            }
             write_file(&path, ours.as_bytes())?;
         }
         let theirs = String::from_utf8_lossy(&read(&path)?).into_owned();
@@ -127,16 +135,25 @@ impl Args {
         command
             .arg(&self.folder)
             .args([self.scaled(course.steps()), self.seed.into()].map(|n| n.to_string()));
+        if self.further {
+            command.arg("--start").arg(self.file(course, "start"));
+        }
         let status = command.status().with_context(|| format!("cannot run {}", self.python.display()))?;
         ensure!(status.success(), "the training of {} stopped: {status}", course.name());
         Ok(())
     }
+}
 
-    fn layers(&self, course: Course) -> Result<Vec<Layer>> {
-        let path = self.file(course, "bin");
-        let layers = read_layers(&read(&path)?).filter(|layers| !layers.is_empty());
-        layers.with_context(|| format!("{}: is cut short; delete it and run again", path.display()))
-    }
+fn shipped(course: Course) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../crates/learned/weights")
+        .join(course.name())
+        .with_extension("bin")
+}
+
+fn layers(path: &Path) -> Result<Vec<Layer>> {
+    let layers = read_layers(&read(path)?).filter(|layers| !layers.is_empty());
+    layers.with_context(|| format!("{}: is cut short; delete it and run again", path.display()))
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {

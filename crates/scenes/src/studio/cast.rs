@@ -12,6 +12,7 @@ use crate::noise::Dice;
 /// Where one thing is, and what its parts share.
 struct Spot {
     path: Path,
+    depth: f64,
     /// The width of a pixel there.
     pixel: f64,
     /// Half its size.
@@ -48,9 +49,9 @@ impl Spot {
         let path = Path([Pose::new(place, angles), Pose::new(sum(place, step), sum(angles, turn))]);
         let length = size * dice.log_between(0.7, 3.0);
         let bend = Bend::new(dice, 0.35 * speed + 0.2 * stage.parallax(depth) + 0.03 * stage.pace, length);
-        let bend = dice.chance(0.8).then_some(bend);
+        let bend = ((speed > 0.0 || !stage.is_calm) && dice.chance(0.8)).then_some(bend);
         let paint = Paint::new(dice, &stage.palette, pixel);
-        Self { path: stage.world.carry(path), pixel, radius, speed, paint, bend }
+        Self { path: stage.world.carry(path), depth, pixel, radius, speed, paint, bend }
     }
 
     fn look(&self, outline: Outline) -> Look {
@@ -94,6 +95,12 @@ pub(super) fn dress(mut stage: Stage, dice: &mut Dice) -> Vec<Sheet> {
         }
         add(&mut stage, dice, spot);
     }
+    if stage.is_close_up && dice.chance(0.2) {
+        for _ in 0..2 {
+            let spot = Spot::new(&stage, dice, [120.0, 300.0], 0.0);
+            veil(&mut stage, dice, spot);
+        }
+    }
     if dice.chance(0.06) {
         overlay(&mut stage, dice);
     }
@@ -106,7 +113,11 @@ fn card(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
 }
 
 /// A box, as of a car or a house. Some faces have a panel of another paint.
-fn crate_of_faces(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
+fn crate_of_faces(stage: &mut Stage, dice: &mut Dice, mut spot: Spot) {
+    if dice.chance(0.3) {
+        let slide = 0.3 * (stage.parallax(spot.depth) + spot.speed) + 0.5;
+        spot.paint = spot.paint.glossy(dice, spot.pixel, slide);
+    }
     let [x, y, z] = [dice.between(0.5, 1.0), 0.6, dice.between(0.5, 2.0)].map(|share| share * spot.radius);
     let mut faces = vec![([0.0, 0.0, -z], [0.0; 3], [x, y])];
     for side in [-1.0, 1.0] {
@@ -128,7 +139,7 @@ fn crate_of_faces(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
     }
 }
 
-/// A body with limbs of two or three jointed parts.
+/// A body with limbs of two or three jointed parts. Some have a band around them, or end in a tuft.
 fn figure(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
     let body = Outline::plain([0.35 * spot.radius, 0.6 * spot.radius]).rounded(0.9);
     stage.add(Look { rim: body.rounding / 2.0, ..spot.look(body) }, spot.path);
@@ -146,7 +157,17 @@ fn figure(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
             let middle = Pose::at([length, 0.0, 0.0]);
             let limb = spot.look(Outline::plain([length + width, width]).rounded(1.0));
             stage.add(Look { paint, rim: 0.7 * width as f32, ..limb }, joint.hold(middle));
+            if dice.chance(0.2) {
+                let band = spot.look(Outline::plain([length * dice.between(0.1, 0.5), width]));
+                let place = Pose::at([length * dice.between(0.5, 1.5), 0.0, -0.005 * width]);
+                let paint = Paint::new(dice, &stage.palette, spot.pixel);
+                stage.add(Look { paint, ..band }, joint.hold(place));
+            }
             (joint, width) = (joint.hold(middle).hold(middle), 0.8 * width);
+        }
+        if dice.chance(0.15) {
+            let tuft = Spot { path: joint, radius: spot.radius * dice.between(0.15, 0.35), paint, ..spot };
+            screen(stage, dice, tuft);
         }
     }
 }

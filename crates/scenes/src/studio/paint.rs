@@ -42,6 +42,8 @@ pub(super) struct Palette {
     light: Colour,
     vividness: f64,
     contrast: f64,
+    /// The share of the surfaces that have next to no texture.
+    plainness: f64,
     /// How much the light on a surface changes between the frames.
     flicker: f64,
 }
@@ -53,6 +55,7 @@ impl Palette {
             light: [0.18, 0.05, 0.18].map(|tint| (level * (1.0 + dice.within(tint))) as f32),
             vividness: dice.log_between(0.05, 0.5),
             contrast: dice.log_between(0.16, 0.65),
+            plainness: if dice.chance(0.12) { 0.7 } else { 0.12 },
             flicker: if dice.chance(0.3) { 0.0 } else { dice.log_between(0.003, 0.08) },
         }
     }
@@ -74,7 +77,8 @@ impl Paint {
     /// For a surface on which a pixel is `pixel` units wide.
     pub fn new(dice: &mut Dice, palette: &Palette, pixel: f64) -> Self {
         let shade = if dice.chance(0.05) { dice.between(2.0, 3.5) } else { dice.log_between(0.4, 1.5) };
-        let contrast = palette.contrast * if dice.chance(0.16) { dice.log_between(0.005, 0.3) } else { 1.0 };
+        let contrast = palette.contrast
+            * if dice.chance(palette.plainness) { dice.log_between(0.003, 0.3) } else { 1.0 };
         let mut coat = |[coarsest, finest]: [f64; 2], contrast: f64| {
             let (density, share) = (dice.log_between(coarsest, finest), dice.log_between(0.25, 1.5));
             Coat::new(dice, density / pixel, contrast * share)
@@ -91,6 +95,18 @@ impl Paint {
             sheen: dice.chance(3.0 * palette.flicker).then_some((sheen, slide)),
             relight: (1.0 + dice.within(palette.flicker)) as f32,
         }
+    }
+
+    /// Lacquer or glass: faint in itself, under a strong reflection that slides by up to `slide` pixels.
+    pub fn glossy(self, dice: &mut Dice, pixel: f64, slide: f64) -> Self {
+        let (density, contrast) = (dice.log_between(0.1, 0.8), dice.log_between(0.04, 0.4));
+        let sheen = (
+            Coat::new(dice, density / pixel, contrast),
+            [1.0, 0.4].map(|share| dice.within(share * slide * pixel) as f32),
+        );
+        let faint = dice.log_between(0.1, 1.0) as f32;
+        let coats = self.coats.map(|coat| Coat { contrast: faint * coat.contrast, ..coat });
+        Self { coats, sheen: Some(sheen), ..self }
     }
 
     pub fn shaded(self, factor: f64) -> Self {

@@ -19,6 +19,8 @@ pub(super) struct Stage {
     pub is_street: bool,
     /// Large things that move and cover each other fill the picture.
     pub is_close_up: bool,
+    /// The camera stands, and the scenery is exactly still.
+    pub is_calm: bool,
     /// The world as the camera sees it.
     pub world: Path,
     /// Things stand between these depths.
@@ -47,7 +49,7 @@ impl Stage {
             let step = [1.0, 0.5, 2.5].map(|share| dice.within(share * pace * nearest / focal));
             Pose::new(if dice.chance(0.75) { step } else { [0.0; 3] }, pan)
         };
-        let start = Pose::at([0.0; 3]);
+        let (start, stands) = (Pose::at([0.0; 3]), dice.chance(if is_street { 0.12 } else { 0.18 }));
         let mut stage = Self {
             size,
             palette: Palette::new(dice),
@@ -55,7 +57,8 @@ impl Stage {
             has_floor,
             is_street,
             is_close_up,
-            world: Path([start, if dice.chance(0.12) { start } else { travel }]),
+            is_calm: stands && dice.chance(0.8),
+            world: Path([start, if stands { start } else { travel }]),
             depths: [0.8 * nearest, farthest],
             sheets: Vec::new(),
             focal,
@@ -121,7 +124,8 @@ impl Stage {
         let is_floor = pose.axes[2][1].abs() > 0.9;
         let length = dice.log_between(if is_floor { 80.0 } else { 25.0 }, 300.0);
         let bend = Bend::new(dice, 0.25 * self.parallax(depth) + 0.08 * self.pace + 0.2, length);
-        let bend = (depth < SKY && dice.chance(if is_floor { 0.4 } else { 0.7 })).then_some(bend);
+        let bend =
+            (depth < SKY && !self.is_calm && dice.chance(if is_floor { 0.4 } else { 0.7 })).then_some(bend);
         let paint = Paint::new(dice, &self.palette, self.pixel(depth));
         self.add(Look { bend, ..Look::new(outline, paint) }, self.world.hold(pose));
     }
