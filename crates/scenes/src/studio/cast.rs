@@ -90,7 +90,7 @@ pub(super) fn dress(mut stage: Stage, dice: &mut Dice) -> Vec<Sheet> {
             _ => ([30.0, 200.0], veil),
         };
         let spot = Spot::new(&stage, dice, radii, liveliness);
-        if spot.speed > 0.0 && dice.chance(0.2) {
+        if spot.speed > 0.0 && dice.chance(0.3) {
             shadow(&mut stage, dice, &spot);
         }
         add(&mut stage, dice, spot);
@@ -200,7 +200,7 @@ fn veil(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
 
 /// Goes along with its thing, over a surface that does not.
 fn shadow(stage: &mut Stage, dice: &mut Dice, spot: &Spot) {
-    let veil = [dice.between(0.15, 0.6), spot.radius * dice.log_between(0.03, 0.7)].map(|value| value as f32);
+    let veil = [dice.between(0.15, 0.8), spot.radius * dice.log_between(0.03, 0.7)].map(|value| value as f32);
     let aside = [dice.within(1.2), dice.between(-0.5, 1.2), 0.3].map(|share| share * spot.radius);
     let look = Look { paint: spot.paint.shaded(0.03), veil: Some(veil), ..spot.look(spot.blob(dice)) };
     stage.add(look, Path::still(Pose::at(aside)).carry(spot.path));

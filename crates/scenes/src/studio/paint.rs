@@ -109,6 +109,13 @@ impl Paint {
         Self { coats, sheen: Some(sheen), ..self }
     }
 
+    /// Under the broad shadows of things out of sight, which slide by up to `slide` pixels.
+    pub fn dappled(self, dice: &mut Dice, pixel: f64, slide: f64) -> Self {
+        let (density, contrast) = (dice.log_between(0.03, 0.25), dice.between(0.15, 0.5));
+        let coat = Coat::new(dice, density / pixel, contrast);
+        Self { sheen: Some((coat, [(); 2].map(|()| dice.within(slide * pixel) as f32))), ..self }
+    }
+
     pub fn shaded(self, factor: f64) -> Self {
         Self { colour: self.colour.map(|value| value * factor as f32), ..self }
     }

@@ -126,7 +126,10 @@ impl Stage {
         let bend = Bend::new(dice, 0.25 * self.parallax(depth) + 0.08 * self.pace + 0.2, length);
         let bend =
             (depth < SKY && !self.is_calm && dice.chance(if is_floor { 0.4 } else { 0.7 })).then_some(bend);
-        let paint = Paint::new(dice, &self.palette, self.pixel(depth));
+        let mut paint = Paint::new(dice, &self.palette, self.pixel(depth));
+        if self.is_close_up && dice.chance(if is_floor { 0.4 } else { 0.15 }) {
+            paint = paint.dappled(dice, self.pixel(depth), 2.0 * self.pace);
+        }
         self.add(Look { bend, ..Look::new(outline, paint) }, self.world.hold(pose));
     }
 }
