@@ -36,6 +36,7 @@ mod stack;
 mod system;
 mod table;
 mod text;
+mod uncached;
 mod units;
 
 pub use draw::{

@@ -8,13 +8,13 @@ use std::{
 use pgmflow_core::{FlowField, FrameView, View};
 
 use crate::{
-    atomic::stage,
+    atomic::AtomicFile,
     error::{Error, ErrorKind, Result, about},
     flow::{self, FlowFormat, Written},
     frame,
     guard::Guard,
     ledger::Ledger,
-    system::close_uncached,
+    uncached,
 };
 
 /// A folder in which we choose the files' names. A file there is replaced or removed only if it is no
@@ -98,11 +98,12 @@ impl OutputFolder {
     fn write<T>(&self, name: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
         about(&self.path.join(name), |path| {
             path.parent().map(fs::create_dir_all).transpose()?;
-            let (file, value) = stage(path, write)?;
+            let mut file = AtomicFile::create(path)?;
+            let value = uncached::fill(&mut file, write)?;
             self.check(name)?;
             // Listed first, so that a killed run leaves no file that it cannot account for.
             self.ledger().add(name, file.temporary_path())?;
-            file.commit_after(close_uncached).map(|()| value)
+            file.commit().map(|()| value)
         })
     }
 
