@@ -25,14 +25,15 @@ def pack(layers: Sequence[nn.Conv2d]) -> bytes:
 
 @torch.no_grad()
 def unpack(data: bytes, layers: Sequence[nn.Conv2d]) -> None:
-    """A layer may be wider than the file's. Its further inputs then start unheard, so it computes the same."""
+    """Reads what `pack` wrote into layers of the same shapes."""
     offset = 0
     for layer in layers:
         assert layer.bias is not None
-        outputs, inputs, side = data[offset : offset + 3]
-        record = np.dtype([("bias", "<f4"), ("scale", "<f4"), ("steps", "i1", (inputs, side, side))])
+        outputs, *shape = layer.weight.shape
+        if data[offset : offset + 3] != bytes(layer.weight.shape[:3]):
+            raise SystemExit("the given weights are of a network of other widths; train without --further")
+        record = np.dtype([("bias", "<f4"), ("scale", "<f4"), ("steps", "i1", tuple(shape))])
         filters = np.frombuffer(data, record, outputs, offset + 3)
         offset += 3 + filters.nbytes
-        layer.weight[:outputs] = 0
-        layer.weight[:outputs, :inputs] = torch.tensor(filters["steps"] * filters["scale"].reshape(-1, 1, 1, 1))
-        layer.bias[:outputs] = torch.tensor(filters["bias"].copy())
+        layer.weight.copy_(torch.tensor(filters["steps"] * filters["scale"].reshape(-1, 1, 1, 1)))
+        layer.bias.copy_(torch.tensor(filters["bias"].copy()))

@@ -17,7 +17,7 @@ use crate::unet::UNet;
 use crate::weights;
 
 /// Low, because the network is too sure of seeing a pixel where real frames make the flow go wrong.
-const HIDDEN_FROM: f32 = 0.2;
+const HIDDEN_FROM: f32 = 0.25;
 
 /// The frames cannot bear out the vector of a hidden pixel, so it loses this share of its confidence.
 const UNSEEN_DOUBT: f32 = 0.05;

@@ -21,7 +21,8 @@ const UNREFINED: &str = "refinement = { warps = 0, block_warps = 0 }";
 const HALVED: &str = "intake.half_size = true
 vetting.half_size = false
 edges.half_size = false
-interpolation.piecewise.half_size = false
+interpolation.piecewise = { half_size = false, neighbors = 16 }
+matching.coarse = { backward_radius = 5, search.radius = 5 }
 refinement.block_warps = 0";
 
 /// In the order of training. Lessons are made with the networks of the earlier courses.
