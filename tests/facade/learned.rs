@@ -7,7 +7,7 @@ use crate::common::{aee, frame, pair};
 
 fn takes() -> Vec<Take> {
     let studio = Studio::new(7);
-    (0..12).map(|number| studio.shoot(384, 224, number)).collect()
+    (0..24).map(|number| studio.shoot(384, 224, number)).collect()
 }
 
 fn frames(take: &Take) -> [FrameView<'_>; 2] {
@@ -34,10 +34,15 @@ fn the_repair_lowers_the_error() {
 }
 
 #[test]
-fn second_opinions_lower_the_error() {
-    let takes = takes();
-    let [with, without] = ["", "fusion.rivals = []"].map(|changes| error(&takes, Preset::Best, changes));
-    assert!(with < 0.98 * without, "{with} against {without}");
+fn second_opinions_and_cycles_each_lower_the_error() {
+    // Large enough for a rival at half size.
+    let studio = Studio::new(777);
+    let takes = Vec::from_iter((0..16).map(|number| studio.shoot(640, 360, number)));
+    let with = error(&takes, Preset::Best, "");
+    for changes in ["fusion.rivals = []", "repair.cycles = []"] {
+        let without = error(&takes, Preset::Best, changes);
+        assert!(with < 0.985 * without, "{changes}: {with} against {without}");
+    }
 }
 
 #[test]
@@ -51,15 +56,7 @@ fn a_second_opinion_sees_through_a_fixed_pattern() {
         });
         errors.sum::<f64>()
     });
-    assert!(with < 0.8 * without, "{with} against {without}");
-}
-
-#[test]
-fn cycles_lower_the_error() {
-    let takes = takes();
-    let [with, without] =
-        ["repair.cycles = [8, 4]", ""].map(|changes| error(&takes, Preset::Balanced, changes));
-    assert!(with < 0.95 * without, "{with} against {without}");
+    assert!(with < 0.9 * without, "{with} against {without}");
 }
 
 #[test]

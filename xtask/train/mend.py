@@ -20,6 +20,8 @@ class Mender(Pupil):
     labels = (2, 2, 2, 1, 1, 1)
     batch_size = 3
     rate = 4e-3
+    # Long training makes it bold where a scene is unlike the lessons, as on a plain wall or under a codec.
+    loyalty = 0.4
 
     def __init__(self) -> None:
         super().__init__()

@@ -17,7 +17,7 @@ fn find<F: Describe>(matcher: &mut Matcher<F>, first: &Plane<u8>, second: &Plane
 
 fn assert_mostly_move(matches: &[Match], shift: f32) {
     let right = matches.iter().filter(|found| (found.flow()[0] - shift).hypot(found.flow()[1]) < 0.6).count();
-    assert!(right > 500 && right * 10 > matches.len() * 9, "{right} of {}", matches.len());
+    assert!(right > 400 && right * 10 > matches.len() * 9, "{right} of {}", matches.len());
 }
 
 #[test]

@@ -28,7 +28,7 @@ pub struct Args {
     /// The seed of the scenes, of the first weights and of the order of the lessons
     #[arg(long, default_value = "0")]
     seed: u32,
-    /// Scales the numbers of pairs and of steps; the shipped weights had 1
+    /// Scales the numbers of pairs and of steps
     #[arg(long, default_value = "1", value_parser = effort)]
     effort: f64,
     /// A Python that has torch and numpy

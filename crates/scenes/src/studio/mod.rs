@@ -20,10 +20,10 @@ use swatch::Swatches;
 
 /// Makes any number of varied pairs with exact truth, quickly enough to train on.
 ///
-/// A camera stands, pans, tracks or drives among floors, walls, boxes, foliage, fences and jointed figures. Some
-/// surfaces are flat, repeating, glossy or dark, and some bend. Fog, shadows, defocus, motion blur, noise, a change
-/// of exposure and a codec spoil the frames. Unlike a [`Scene`](crate::Scene)'s, a seed's pair may change in a later
-/// release.
+/// A camera stands, pans, tracks or drives among floors, walls, boxes, foliage, fences and jointed figures, far off
+/// or close up. Some surfaces are flat, repeating, glossy or dark, and some bend. Fog, shadows, defocus, motion
+/// blur, noise, a change of exposure and a codec spoil the frames. Unlike a [`Scene`](crate::Scene)'s, a seed's
+/// pair may change in a later release.
 ///
 /// ```
 /// let take = pgmflow_scenes::Studio::new(0).shoot(96, 64, 7);
