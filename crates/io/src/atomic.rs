@@ -88,19 +88,19 @@ impl AtomicFile {
         self.temporary.as_deref().unwrap_or(&self.destination)
     }
 
-    /// `None` for a device or a pipe.
-    pub(crate) fn draft(&self) -> Option<&File> {
-        self.temporary.as_ref().map(|_| &self.file)
-    }
-
     /// Gives the file its name, replacing any file of that name.
     pub fn commit(self) -> Result<()> {
+        self.commit_after(drop)
+    }
+
+    /// `close` gets the file once its bytes are stored.
+    pub(crate) fn commit_after(self, close: fn(File)) -> Result<()> {
         let Self { file, temporary, name, destination } = self;
         let Some(mut temporary) = temporary else { return Ok(()) };
         about(&name, |_| {
             // Network file systems report a full disk only here.
             system::flush_to_disk(&file)?;
-            drop(file);
+            close(file);
             system::rename(&temporary, &destination)?;
             temporary.disable_cleanup(true);
             Ok(())
@@ -125,8 +125,17 @@ pub fn write_file(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
 
 pub(crate) fn write_with<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     about(path, |path| {
-        let mut out = io::BufWriter::with_capacity(1 << 18, AtomicFile::create(path)?);
-        let value = write(&mut out)?;
-        out.into_inner().map_err(io::IntoInnerError::into_error)?.commit().map(|()| value)
+        let (file, value) = stage(path, write)?;
+        file.commit().map(|()| value)
     })
+}
+
+/// Writes all of a file, which is still to be committed.
+pub(crate) fn stage<T>(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<(AtomicFile, T)> {
+    let mut out = io::BufWriter::with_capacity(1 << 18, AtomicFile::create(path)?);
+    let value = write(&mut out)?;
+    Ok((out.into_inner().map_err(io::IntoInnerError::into_error)?, value))
 }

@@ -36,7 +36,6 @@ mod stack;
 mod system;
 mod table;
 mod text;
-mod uncached;
 mod units;
 
 pub use draw::{

@@ -8,13 +8,13 @@ use std::{
 use pgmflow_core::{FlowField, FrameView, View};
 
 use crate::{
-    atomic::AtomicFile,
+    atomic::stage,
     error::{Error, ErrorKind, Result, about},
     flow::{self, FlowFormat, Written},
     frame,
     guard::Guard,
     ledger::Ledger,
-    uncached,
+    system::close_uncached,
 };
 
 /// A folder in which we choose the files' names. A file there is replaced or removed only if it is no
@@ -98,12 +98,11 @@ impl OutputFolder {
     fn write<T>(&self, name: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
         about(&self.path.join(name), |path| {
             path.parent().map(fs::create_dir_all).transpose()?;
-            let mut file = AtomicFile::create(path)?;
-            let value = uncached::fill(&mut file, write)?;
+            let (file, value) = stage(path, write)?;
             self.check(name)?;
             // Listed first, so that a killed run leaves no file that it cannot account for.
             self.ledger().add(name, file.temporary_path())?;
-            file.commit().map(|()| value)
+            file.commit_after(close_uncached).map(|()| value)
         })
     }
 

@@ -19,6 +19,17 @@ pub fn flush_to_disk(file: &File) -> io::Result<()> {
     outcome.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
 }
 
+/// Lets Linux reuse the cached pages of a large file that is stored. The flows of a clip would push all else out of the
+/// cache, and fresh pages cost a virtual machine more than the writing does.
+pub fn close_uncached(file: File) {
+    #[cfg(target_os = "linux")]
+    if file.metadata().is_ok_and(|metadata| metadata.len() >= 4 << 20) {
+        // Only advice: the file is whole either way.
+        let _ = rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::DontNeed);
+    }
+    drop(file);
+}
+
 #[cfg(unix)]
 fn is_unsupported(error: &io::Error) -> bool {
     use rustix::io::Errno;
