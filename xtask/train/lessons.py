@@ -37,7 +37,7 @@ class Batch:
 
 
 class Lessons:
-    """Pages of records, each of `shape`."""
+    """Pages of records, each of `shape`. They are held in memory."""
 
     def __init__(
         self, files: Sequence[Path], shape: tuple[int, int], cues: int, labels: Sequence[int]
@@ -46,7 +46,7 @@ class Lessons:
         record = np.dtype([("cues", "i1", cues), ("labels", "<i2", sum(self.labels))])
         self.pages: list[np.ndarray] = []
         for file in files:
-            records = np.memmap(file, record, "r", shape=file.stat().st_size // record.itemsize)
+            records = np.fromfile(file, record)
             self.pages.extend(
                 records[: len(records) - len(records) % (shape[0] * shape[1])].reshape(-1, *shape)
             )
