@@ -93,15 +93,7 @@ impl Config {
         self.0.fusion.presets().expect(CHECKED).into_iter().map(|(preset, is_halved)| {
             let mut rival = Self::new(preset).with_seed(self.seed());
             if is_halved {
-                // No stage halves again: a quarter of the size would be too coarse.
-                let Settings { intake, matching, vetting, edges, interpolation, refinement, .. } =
-                    &mut *rival.0;
-                (intake.half_size, vetting.half_size, edges.half_size) = (true, false, false);
-                (interpolation.piecewise.half_size, refinement.block_warps) = (false, 0);
-                // It is there for plain surfaces, which take large patches and many votes.
-                matching.coarse.search.radius = matching.coarse.search.radius.max(5);
-                matching.coarse.backward_radius = matching.coarse.backward_radius.max(5);
-                interpolation.piecewise.neighbors = interpolation.piecewise.neighbors.max(16);
+                rival = rival.with_toml(presets::HALVED).expect("the presets are tested");
             }
             rival.0.fusion.rivals.clear();
             rival.0.repair.cycles.clear();

@@ -14,6 +14,7 @@ const BALANCED: &str = include_str!("presets/balanced.toml");
 const FAST: &str = include_str!("presets/fast.toml");
 const INSTANT: &str = include_str!("presets/instant.toml");
 const BEST: &str = include_str!("presets/best.toml");
+pub(super) const HALVED: &str = include_str!("presets/halved.toml");
 const GREY: &str = "features = { forward_spaces = ['grey'], backward_spaces = ['grey'] }";
 const SIGNS: &str = "features.gradients.encoding = 'sign'";
 const RANDOM_ON_GRID: &str = "matching.finest.search.random_grid = 3";
