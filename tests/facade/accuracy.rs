@@ -34,7 +34,7 @@ fn our_presets_keep_objects_apart() {
 #[test]
 fn flat_regions_take_the_motion_of_their_outlines() {
     let scene = Scene::textureless(640, 360);
-    assert_errors(&scene, &scene.flow(0), &OURS, |preset| if preset == Preset::Fast { 1.5 } else { 1.0 });
+    assert_errors(&scene, &scene.flow(0), &OURS, |_| 1.0);
 }
 
 #[test]

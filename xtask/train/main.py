@@ -113,11 +113,7 @@ def main() -> None:
         earlier_steps = state["step"]
         files.append(earlier.with_suffix(".lessons"))
     lessons = Lessons(files, pupil.shape, pupil.cues, pupil.labels)
-    given = [parameter.detach().clone() for parameter in pupil.parameters()]
     train(pupil, lessons, stem.with_suffix(".checkpoint"), args.steps, earlier_steps, args.seed)
-    if args.start:
-        for parameter, before in zip(pupil.parameters(), given, strict=True):
-            parameter.data.lerp_(before, pupil.loyalty)
 
     weights = pack(pupil.layers())
     first_pages = range(min(math.ceil(2000 / math.prod(pupil.shape)), len(lessons.pages)))

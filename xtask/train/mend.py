@@ -20,8 +20,6 @@ class Mender(Pupil):
     labels = (2, 2, 2, 1, 1, 1)
     batch_size = 3
     rate = 4e-3
-    # Long training makes it bold where a scene is unlike the lessons, as on a plain wall or under a codec.
-    loyalty = 0.4
 
     def __init__(self) -> None:
         super().__init__()
@@ -60,7 +58,7 @@ class Mender(Pupil):
         # Roots make small errors count, and make a blend of two motions cost more than a choice.
         root_before, root_after = (before + 0.05).sqrt(), (after + 0.05).sqrt()
         loss = loss + relative(root_after - 0.2 + 0.5 * toll / root_before, root_before - 0.2, 0.04)
-        loss = loss + 0.6 * relative(outliers(after), outliers(before), 0.02)
+        loss = loss + relative(outliers(after), outliers(before), 0.02)
         loss = loss + 0.1 * functional.binary_cross_entropy_with_logits(hidden, batch.hidden)
         wrong = gain((after > 3).float(), (before > 3).float())
         return loss, {"error": gain(after, before), "outliers": wrong}

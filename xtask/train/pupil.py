@@ -15,8 +15,6 @@ class Pupil(nn.Module, ABC):
     labels: tuple[int, ...]
     batch_size: int
     rate: float
-    # The share of given weights in the result of training them further.
-    loyalty = 0.0
 
     def layers(self) -> list[nn.Conv2d]:
         """In the order of the weights file."""

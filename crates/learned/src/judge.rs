@@ -16,8 +16,8 @@ use crate::survey::Survey;
 use crate::unet::UNet;
 use crate::weights;
 
-/// Low, because the network is too sure of seeing a pixel where real frames make the flow go wrong.
-const HIDDEN_FROM: f32 = 0.25;
+/// Under a half, since a mask serves best, by its F1, if it takes in the doubtful pixels too.
+const HIDDEN_FROM: f32 = 0.3;
 
 /// The frames cannot bear out the vector of a hidden pixel, so it loses this share of its confidence.
 const UNSEEN_DOUBT: f32 = 0.05;

@@ -28,6 +28,9 @@ const STRIDE: usize = 6;
 /// The share of the differences within the cell that is kept besides.
 const DETAIL: usize = 7;
 
+/// In a narrower strip every cell lies at two borders, which the network has never seen.
+const MIN_SIDE: usize = 4 * CELL;
+
 /// Added to each vote, so that sums over still cells do not fade into denormal numbers, which are slow.
 const TRACE: f32 = 1e-12;
 
@@ -48,6 +51,9 @@ impl Mender {
         flow: &mut FlowField,
         simd: pgmflow_core::Simd,
     ) {
+        if flow.width().min(flow.height()) < MIN_SIDE {
+            return;
+        }
         let Self { survey, net, answers, spreader } = self;
         survey.measure(frames, flow, matches, simd);
         net.run(layers, survey, (survey.size(), CUES), answers, simd);

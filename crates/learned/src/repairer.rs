@@ -88,6 +88,7 @@ impl Repairer {
 
     /// Replaces doubtful parts of `flow`. The frames have its size, and are both grey or both RGB. `matches` are those
     /// that it was made from; without them it gains less. Unknown vectors stay unknown, and count as no motion.
+    /// A frame with a side under 16 pixels is left alone.
     pub fn mend(
         &mut self,
         first: View<'_, u8>,

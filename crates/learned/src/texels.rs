@@ -1,7 +1,7 @@
 //! Both frames as words: three bytes of colour, and one that says how well the flow fits there.
 
 use fearless_simd::{Simd, dispatch, i32x16, prelude::*, u32x16};
-use pgmflow_core::support::{BAND_ROWS, F32s, LANES, for_each_row, level, ramp, vectorized};
+use pgmflow_core::support::{BAND_ROWS, F32s, LANES, for_each_row, level, ramp};
 use pgmflow_core::{FlowField, Plane, View};
 use rayon::prelude::*;
 
@@ -45,24 +45,19 @@ impl Texels {
 
     pub fn measure(&mut self, flow: &FlowField, simd: pgmflow_core::Simd) {
         let ([first, second], (width, height)) = (&mut self.0, flow.size());
-        let bands = first.as_mut_slice()[..height * (width + 1)].par_chunks_mut(BAND_ROWS * (width + 1));
-        bands.enumerate().with_max_len(1).for_each(|(band, rows)| {
-            dispatch!(level(simd), simd => for (index, row) in rows.chunks_exact_mut(width + 1).enumerate() {
-                measure_row(simd, second, flow, band * BAND_ROWS + index, &mut row[..width]);
+        let mut reaches = vec![[0; 2]; height];
+        let bands = first
+            .as_mut_slice()
+            .par_chunks_mut(BAND_ROWS * (width + 1))
+            .zip(reaches.par_chunks_mut(BAND_ROWS));
+        bands.enumerate().with_max_len(1).for_each(|(band, (rows, reaches))| {
+            let rows = rows.chunks_exact_mut(width + 1).zip(reaches);
+            dispatch!(level(simd), simd => for (y, (row, reached)) in (band * BAND_ROWS..).zip(rows) {
+                measure_row(simd, second, flow, y, &mut row[..width]);
+                *reached = reach(flow, y);
             });
         });
         // Each thread owns a band of the second frame, and follows the rows that reach into it.
-        let reaches: Vec<_> = (0..height)
-            .into_par_iter()
-            .with_min_len(BAND_ROWS)
-            .map(|y| {
-                vectorized(
-                    simd,
-                    #[inline(always)]
-                    || reach(flow, y),
-                )
-            })
-            .collect();
         let rows = (height + 1).div_ceil(rayon::current_num_threads());
         second.as_mut_slice().par_chunks_mut(rows * (width + 1)).enumerate().for_each(|(band, places)| {
             let top = band * rows;

@@ -4,12 +4,13 @@
 #![allow(missing_docs)]
 
 use fearless_simd::{dispatch, i32x16, prelude::*};
-use pgmflow_core::support::{LANES, level, random_bits};
+use pgmflow_core::support::{LANES, halve, level, random_bits};
 use pgmflow_core::{FlowField, LayoutError, Match, Plane, Simd, View};
 
 use crate::cells::CELL;
 use crate::curves::CUE_STEP;
 use crate::grid::{Grid, Row, RowKernel};
+use crate::halved::Halved;
 use crate::judge::Judge;
 pub use crate::layer::{Layer, read_layers};
 use crate::packed::STEP;
@@ -113,6 +114,17 @@ impl Example<'_> {
             lesson.end_record(self, pixel);
         }
         lesson
+    }
+
+    /// As [`Repairer::repair_early`] sees the example, at half size.
+    pub fn for_early_mender(&self) -> Lesson {
+        let ([mut own, mut true_one], mut occlusion) = <([Halved; 2], Plane<u8>)>::default();
+        own.load(self.frames, self.flow, self.matches, Simd::detect());
+        true_one.load(self.frames, self.truth, &[], Simd::detect());
+        halve(self.occlusion, &mut occlusion, Simd::detect());
+        let (frames, occlusion) = (own.frames.each_ref().map(Plane::view), occlusion.view());
+        let (matches, flow, truth) = (&own.matches, &own.flow, &true_one.flow);
+        Example { frames, matches, flow, truth, occlusion, seed: self.seed }.for_mender()
     }
 
     /// Asks about one row of each tile, if it has a choice to make.

@@ -116,8 +116,7 @@ fn the_early_repair_keeps_any_size_and_an_even_motion() {
         let flow = repaired(&scene, early_params(1, &[2]), Simd::detect(), scene.flow(0));
         assert_eq!(flow.size(), (width, height));
         let error = score(&flow, &scene.flow(0)).unwrap().aee();
-        // Most of a strip leaves the frame, and the mender's step along the gradients has little to go by.
-        assert!(error < if width.min(height) < 16 { 0.25 } else { 0.05 }, "{width} x {height}: {error}");
+        assert!(error < 0.05, "{width} x {height}: {error}");
     }
 }
 

@@ -68,7 +68,7 @@ impl Schedule {
             rematch_fine: last(4, 2.3, 12),
             ..Self::balanced()
         };
-        (fast.finest.search.noise, fast.finest.search.descent_steps) = (0.8, 3);
+        fast.finest.search.noise = 0.8;
         fast.each_level(|level| level.search.metric = Metric::Absolute);
         fast
     }

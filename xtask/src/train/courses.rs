@@ -14,16 +14,11 @@ const SIZE: (usize, usize) = (512, 256);
 /// A change to a preset, by which the networks meet more kinds of flow than the presets make.
 const WITH_MEDIAN: &str = "refinement.median_taps = 12";
 
-/// `fast` mends before the refinement.
+/// `fast` mends before the refinement, and at half size.
 const UNREFINED: &str = "refinement = { warps = 0, block_warps = 0 }";
 
 /// As `fusion.rivals` halves a preset.
-const HALVED: &str = "intake.half_size = true
-vetting.half_size = false
-edges.half_size = false
-interpolation.piecewise = { half_size = false, neighbors = 16 }
-matching.coarse = { backward_radius = 5, search.radius = 5 }
-refinement.block_warps = 0";
+const HALVED: &str = include_str!("../../../src/config/presets/halved.toml");
 
 /// In the order of training. Lessons are made with the networks of the earlier courses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,8 +83,9 @@ impl School {
 
     /// The pages of one pair. They have answers once the course is done.
     pub fn pages(&self, course: Course, number: u64) -> Result<Vec<Page>> {
-        let take = self.studio.shoot(SIZE.0, SIZE.1, (course as u64) << 32 | number);
         let (preset, changes) = course.methods()[number as usize % course.methods().len()];
+        let scale = if changes == UNREFINED { 2 } else { 1 };
+        let take = self.studio.shoot(scale * SIZE.0, scale * SIZE.1, (course as u64) << 32 | number);
         let config = Config::new(preset).with_toml(changes)?;
         if course == Course::Judge {
             return Ok(vec![self.judge_page(&take, &config, number)?]);
@@ -98,6 +94,7 @@ impl School {
         match course {
             Course::Referee => self.referee_pages(&take, &config, number),
             Course::Choose => self.chooser_pages(&take, &config, number),
+            _ if changes == UNREFINED => Ok(vec![early_page(&take, &config, number)?]),
             _ => self.mender_pages(course, &take, &config, number),
         }
     }
@@ -168,6 +165,12 @@ impl School {
         let network = |course: Course| self.networks.get(course as usize).cloned().unwrap_or_default();
         Rounds { mends, reaches: reaches.to_vec(), networks: [network(mender), network(Course::Choose)] }
     }
+}
+
+/// The exam reads only a course's first page, so this one needs no answers.
+fn early_page(take: &Take, config: &Config, number: u64) -> Result<Page> {
+    let draft = Draft::new(config, &Rounds::default(), [take.first(), take.second()])?;
+    Ok(Page { lesson: example(take, &draft, number).for_early_mender(), answers: Vec::new() })
 }
 
 /// Gives some patches a wrong motion. A user's own stage may blunder in ways that our repair would never leave.

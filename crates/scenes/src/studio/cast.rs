@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::outline::{Holes, Outline};
 use super::paint::Paint;
+use super::setting::Setting::{Brawl, CloseUp, Outdoors, Room, Street};
 use super::sheet::{Bend, Look, Sheet};
 use super::space::{Path, Pose, sum};
 use super::stage::Stage;
@@ -24,22 +25,24 @@ struct Spot {
 }
 
 impl Spot {
-    /// `radii` bound its size, in pixels.
+    /// `radii` bound its size, in pixels of a frame 512 wide.
     fn new(stage: &Stage, dice: &mut Dice, radii: [f64; 2], liveliness: f64) -> Self {
         let at = stage.size.map(|side| dice.between(-0.05, 1.05) * side);
         let depth = dice.log_between(stage.depths[0], stage.depths[1]);
-        let stands = stage.has_floor && dice.chance(if stage.is_street { 0.85 } else { 0.3 });
+        let stands = stage.has_floor && dice.chance(if stage.setting == Street { 0.85 } else { 0.3 });
         let depth = if stands { depth } else { depth.min(dice.between(0.6, 0.9) * stage.headroom(at[1])) };
-        let (pixel, size) = (stage.pixel(depth), dice.log_between(radii[0], radii[1]));
+        let (pixel, size) =
+            (stage.pixel(depth), dice.log_between(radii[0], radii[1]) * stage.size[0] / 512.0);
         let mut place = stage.point(at, depth);
         let mut radius = size * pixel;
-        if stage.is_street {
+        if stage.setting == Street {
             radius = radius.min(dice.between(0.5, 1.2));
         }
         if stands {
             place[1] = 1.0 - 0.6 * radius;
         }
-        let haste = if stage.is_close_up { dice.log_between(0.3, 3.0) } else { dice.log_between(0.15, 1.6) };
+        let haste =
+            if stage.setting.is_close() { dice.log_between(0.3, 3.0) } else { dice.log_between(0.15, 1.6) };
         let speed = if dice.chance(liveliness) { stage.pace * haste } else { 0.0 };
         let upright = if stands { 0.03 } else { 1.0 };
         let angles = [0.5 * upright, 0.7, PI * upright].map(|reach| dice.within(reach));
@@ -49,7 +52,9 @@ impl Spot {
         let path = Path([Pose::new(place, angles), Pose::new(sum(place, step), sum(angles, turn))]);
         let length = size * dice.log_between(0.7, 3.0);
         let bend = Bend::new(dice, 0.35 * speed + 0.2 * stage.parallax(depth) + 0.03 * stage.pace, length);
-        let bend = ((speed > 0.0 || !stage.is_calm) && dice.chance(0.8)).then_some(bend);
+        let bend = ((speed > 0.0 || !stage.is_rigid)
+            && dice.chance(if stage.setting == Room { 0.3 } else { 0.8 }))
+        .then_some(bend);
         let paint = Paint::new(dice, &stage.palette, pixel);
         Self { path: stage.world.carry(path), depth, pixel, radius, speed, paint, bend }
     }
@@ -71,16 +76,20 @@ impl Spot {
 }
 
 pub(super) fn dress(mut stage: Stage, dice: &mut Dice) -> Vec<Sheet> {
-    let ([calmest, liveliest], fewest) = match (stage.is_street, stage.is_close_up) {
-        (true, _) => ([-0.3, 0.4], 6.0),
-        (_, true) => ([0.4, 1.3], 8.0),
-        _ => ([0.0, 1.3], 3.0),
+    let ([calmest, liveliest], [fewest, most]) = match stage.setting {
+        Street => ([-0.3, 0.4], [6.0, 24.0]),
+        CloseUp => ([0.4, 1.3], [8.0, 24.0]),
+        Brawl => ([0.7, 1.3], [6.0, 16.0]),
+        Outdoors => ([0.0, 1.3], [3.0, 24.0]),
+        Room => ([0.0, 1.0], [1.0, 14.0]),
     };
     let liveliness = dice.between(calmest, liveliest);
-    for _ in 0..dice.log_between(fewest, 24.0) as usize {
+    for _ in 0..dice.log_between(fewest, most) as usize {
         let (radii, add): (_, fn(&mut Stage, &mut Dice, Spot)) = match dice.bits() % 16 {
-            0..=3 if stage.is_street => ([25.0, 130.0], crate_of_faces),
-            3 | 7 | 8 if stage.is_close_up => ([50.0, 260.0], figure),
+            0..=3 if stage.setting == Street => ([25.0, 130.0], crate_of_faces),
+            0 | 1 | 12 if stage.setting == Room => ([30.0, 160.0], panel),
+            4 | 12 if stage.setting == Brawl => ([100.0, 300.0], figure),
+            3 | 7 | 8 if stage.setting.is_close() => ([50.0, 260.0], figure),
             0..=4 => ([12.0, 150.0], card),
             5 | 6 => ([15.0, 110.0], crate_of_faces),
             7..=9 => ([15.0, 110.0], figure),
@@ -90,12 +99,12 @@ pub(super) fn dress(mut stage: Stage, dice: &mut Dice) -> Vec<Sheet> {
             _ => ([30.0, 200.0], veil),
         };
         let spot = Spot::new(&stage, dice, radii, liveliness);
-        if spot.speed > 0.0 && dice.chance(0.3) {
+        if spot.speed > 0.0 && dice.chance(if stage.setting.is_close() { 0.55 } else { 0.3 }) {
             shadow(&mut stage, dice, &spot);
         }
         add(&mut stage, dice, spot);
     }
-    if stage.is_close_up && dice.chance(0.2) {
+    if stage.setting.is_close() && dice.chance(if stage.setting == Brawl { 0.5 } else { 0.2 }) {
         for _ in 0..2 {
             let spot = Spot::new(&stage, dice, [120.0, 300.0], 0.0);
             veil(&mut stage, dice, spot);
@@ -110,6 +119,18 @@ pub(super) fn dress(mut stage: Stage, dice: &mut Dice) -> Vec<Sheet> {
 fn card(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
     let rim = if dice.chance(0.5) { spot.radius * dice.between(0.05, 0.5) } else { 0.0 };
     stage.add(Look { rim: rim as f32, ..spot.look(spot.blob(dice)) }, spot.path);
+}
+
+/// A door, a screen or a sheet of paper, with or without a frame.
+fn panel(stage: &mut Stage, dice: &mut Dice, mut spot: Spot) {
+    let (half, border) = ([spot.radius, spot.radius * dice.between(0.5, 1.0)], dice.between(0.03, 0.2));
+    spot.bend = None;
+    if dice.chance(0.5) {
+        let frame = spot.look(Outline::plain(half.map(|half| half + border * spot.radius)));
+        stage.add(frame, spot.path.hold(Pose::at([0.0, 0.0, 0.002 * spot.radius])));
+    }
+    let paint = Paint::new(dice, &stage.palette, spot.pixel).bare();
+    stage.add(Look { paint, ..spot.look(Outline::plain(half)) }, spot.path);
 }
 
 /// A box, as of a car or a house. Some faces have a panel of another paint.
@@ -200,7 +221,8 @@ fn veil(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
 
 /// Goes along with its thing, over a surface that does not.
 fn shadow(stage: &mut Stage, dice: &mut Dice, spot: &Spot) {
-    let veil = [dice.between(0.15, 0.8), spot.radius * dice.log_between(0.03, 0.7)].map(|value| value as f32);
+    let veil =
+        [dice.between(0.15, 0.92), spot.radius * dice.log_between(0.03, 0.7)].map(|value| value as f32);
     let aside = [dice.within(1.2), dice.between(-0.5, 1.2), 0.3].map(|share| share * spot.radius);
     let look = Look { paint: spot.paint.shaded(0.03), veil: Some(veil), ..spot.look(spot.blob(dice)) };
     stage.add(look, Path::still(Pose::at(aside)).carry(spot.path));

@@ -6,6 +6,7 @@ mod grain;
 mod optics;
 mod outline;
 mod paint;
+mod setting;
 mod sheet;
 mod space;
 mod stage;
@@ -15,13 +16,14 @@ use pgmflow_core::{FlowField, Plane, View};
 
 use crate::noise::{Dice, hash};
 use optics::Optics;
+use setting::Setting;
 use stage::Stage;
 use swatch::Swatches;
 
 /// Makes any number of varied pairs with exact truth, quickly enough to train on.
 ///
-/// A camera stands, pans, tracks or drives among floors, walls, boxes, foliage, fences and jointed figures, far off
-/// or close up. Some surfaces are flat, repeating, glossy or dark, and some bend. Fog, shadows, defocus, motion
+/// A camera stands, pans, tracks or drives among floors, walls, boxes, foliage, fences and jointed figures, far off,
+/// close up or in a bare room. Some surfaces are flat, repeating, glossy or dark, and some bend. Fog, shadows, defocus, motion
 /// blur, noise, a change of exposure and a codec spoil the frames. Unlike a [`Scene`](crate::Scene)'s, a seed's
 /// pair may change in a later release.
 ///
@@ -41,12 +43,13 @@ impl Studio {
         Self { seed, swatches: Swatches::new(seed) }
     }
 
-    /// The pair of a number, on the calling thread. Sizes and speeds are in pixels, and suit frames of about
+    /// The pair of a number, on the calling thread. Speeds are in pixels, and suit frames of about
     /// 500 x 250. Panics if a side is zero.
     pub fn shoot(&self, width: usize, height: usize, number: u64) -> Take {
         let dice = &mut Dice(hash(hash(self.seed) ^ number));
-        let sheets = cast::dress(Stage::new(dice, [width, height]), dice);
-        let optics = Optics::new(dice);
+        let setting = Setting::any(dice);
+        let sheets = cast::dress(Stage::new(dice, setting, [width, height]), dice);
+        let optics = Optics::new(dice, setting);
         let shots = [0, 1].map(|t| film::shoot(&sheets, &self.swatches, &optics.lens, [width, height], t));
         let (flow, occlusion) = film::truth(&sheets, &shots, &self.swatches);
         Take { frames: [0, 1].map(|t| optics.develop(&shots[t], t)), flow, occlusion }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::setting::Setting;
 use super::swatch::{self, Swatches};
 use crate::noise::Dice;
 use crate::texture::Colour;
@@ -44,19 +45,26 @@ pub(super) struct Palette {
     contrast: f64,
     /// The share of the surfaces that have next to no texture.
     plainness: f64,
+    /// The share that have none at all.
+    bareness: f64,
     /// How much the light on a surface changes between the frames.
     flicker: f64,
 }
 
 impl Palette {
-    pub fn new(dice: &mut Dice) -> Self {
+    pub fn new(dice: &mut Dice, setting: Setting) -> Self {
         let level = if dice.chance(0.12) { dice.between(20.0, 55.0) } else { dice.between(55.0, 145.0) };
         Self {
             light: [0.18, 0.05, 0.18].map(|tint| (level * (1.0 + dice.within(tint))) as f32),
             vividness: dice.log_between(0.05, 0.5),
             contrast: dice.log_between(0.16, 0.65),
             plainness: if dice.chance(0.12) { 0.7 } else { 0.12 },
-            flicker: if dice.chance(0.3) { 0.0 } else { dice.log_between(0.003, 0.08) },
+            bareness: if setting == Setting::Room { dice.between(-0.3, 0.8) } else { 0.0 },
+            flicker: if dice.chance(if setting == Setting::Room { 0.7 } else { 0.3 }) {
+                0.0
+            } else {
+                dice.log_between(0.003, 0.08)
+            },
         }
     }
 }
@@ -86,7 +94,7 @@ impl Paint {
         let coats = [coat([0.6, 1.8], 0.5 * contrast), coat([0.15, 0.8], contrast.max(0.02))];
         let sheen = coat([0.05, 0.5], 0.15);
         let slide = [(); 2].map(|()| (dice.within(1.0) * dice.log_between(1.0, 25.0) * pixel) as f32);
-        Self {
+        let mut paint = Self {
             colour: palette
                 .light
                 .map(|value| value * (shade * (1.0 + dice.within(palette.vividness))) as f32),
@@ -94,7 +102,17 @@ impl Paint {
             tint: (palette.vividness * dice.between(0.2, 1.2)) as f32,
             sheen: dice.chance(3.0 * palette.flicker).then_some((sheen, slide)),
             relight: (1.0 + dice.within(palette.flicker)) as f32,
+        };
+        if dice.chance(0.08) {
+            // A pattern of hues that are nearly equally light.
+            let coats = coats.map(|coat| Coat { contrast: 0.25 * coat.contrast, ..coat });
+            paint = Self { coats, tint: 4.0 * paint.tint, ..paint };
         }
+        if dice.chance(palette.bareness) { paint.bare() } else { paint }
+    }
+
+    pub fn bare(self) -> Self {
+        Self { coats: self.coats.map(|coat| Coat { contrast: 0.0, ..coat }), ..self }
     }
 
     /// Lacquer or glass: faint in itself, under a strong reflection that slides by up to `slide` pixels.

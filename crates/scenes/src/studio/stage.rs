@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::outline::Outline;
 use super::paint::{Paint, Palette};
+use super::setting::Setting;
 use super::sheet::{Bend, Look, Sheet};
 use super::space::{Path, Pose, Vector};
 use crate::noise::Dice;
@@ -11,16 +12,14 @@ use crate::noise::Dice;
 const SKY: f64 = 400.0;
 
 pub(super) struct Stage {
+    pub setting: Setting,
     pub size: [f64; 2],
     pub palette: Palette,
     /// A usual speed of what moves by itself, in pixels.
     pub pace: f64,
     pub has_floor: bool,
-    pub is_street: bool,
-    /// Large things that move and cover each other fill the picture.
-    pub is_close_up: bool,
-    /// The camera stands, and the scenery is exactly still.
-    pub is_calm: bool,
+    /// The scenery does not bend.
+    pub is_rigid: bool,
     /// The world as the camera sees it.
     pub world: Path,
     /// Things stand between these depths.
@@ -31,33 +30,34 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub fn new(dice: &mut Dice, size: [usize; 2]) -> Self {
-        let (size, is_street) = (size.map(|side| side as f64), dice.chance(0.33));
-        let (focal, pace) = (dice.between(400.0, 850.0), dice.log_between(1.0, 60.0));
-        let is_close_up = !is_street && dice.chance(0.6);
+    pub fn new(dice: &mut Dice, setting: Setting, size: [usize; 2]) -> Self {
+        let (size, is_street) = (size.map(|side| side as f64), setting == Setting::Street);
+        let (is_room, [slowest, fastest]) = (setting == Setting::Room, setting.paces());
+        let (focal, pace) = (dice.between(400.0, 850.0), dice.log_between(slowest, fastest));
         let has_floor = is_street || dice.chance(0.4);
         let centre = [dice.between(-0.15, 1.15) * size[0], dice.between(0.0, 0.55) * size[1]];
         let nearest = focal / (size[1] - centre[1]).max(100.0);
         let farthest = if is_street { 40.0 } else { nearest * dice.log_between(1.5, 10.0) };
+        // The camera cannot keep up with a brawl.
+        let own_pace = if setting == Setting::Brawl { 0.3 * pace } else { pace };
         let mut turn = |reach: f64| [0.5, 1.0, 0.7].map(|share| dice.within(share * reach / focal));
-        let (shake, pan) = (turn(5.0), turn(pace));
+        let (shake, pan) = (turn(5.0), turn(own_pace));
         let travel = if is_street {
             let ahead = nearest * dice.between(0.02, 0.24) * if dice.chance(0.9) { -1.0 } else { 1.0 };
             let steer = if dice.chance(0.25) { dice.within(0.04) } else { 0.0 };
             Pose::new([dice.within(0.02), dice.within(0.01), ahead], [shake[0], shake[1] + steer, shake[2]])
         } else {
-            let step = [1.0, 0.5, 2.5].map(|share| dice.within(share * pace * nearest / focal));
-            Pose::new(if dice.chance(0.75) { step } else { [0.0; 3] }, pan)
+            let step = [1.0, 0.5, 2.5].map(|share| dice.within(share * own_pace * nearest / focal));
+            Pose::new(if dice.chance(if is_room { 0.45 } else { 0.75 }) { step } else { [0.0; 3] }, pan)
         };
-        let (start, stands) = (Pose::at([0.0; 3]), dice.chance(if is_street { 0.12 } else { 0.18 }));
+        let (start, stands) = (Pose::at([0.0; 3]), dice.chance(if is_room { 0.4 } else { 0.15 }));
         let mut stage = Self {
+            setting,
             size,
-            palette: Palette::new(dice),
+            palette: Palette::new(dice, setting),
             pace,
             has_floor,
-            is_street,
-            is_close_up,
-            is_calm: stands && dice.chance(0.8),
+            is_rigid: is_room || stands && dice.chance(0.8),
             world: Path([start, if stands { start } else { travel }]),
             depths: [0.8 * nearest, farthest],
             sheets: Vec::new(),
@@ -97,19 +97,19 @@ impl Stage {
     }
 
     fn build_surroundings(&mut self, dice: &mut Dice) {
-        let [near, far] = self.depths;
+        let ([near, far], is_street) = (self.depths, self.setting == Setting::Street);
         let (endless, middle) = (Outline::plain([1e5; 2]), self.size.map(|side| side / 2.0));
         self.add_plane(dice, endless, Pose::at([0.0, 0.0, SKY]), SKY);
-        if !self.is_street && dice.chance(0.85) {
+        if !is_street && dice.chance(0.85) {
             let slant = [dice.within(0.7), dice.within(0.9), dice.within(0.3)];
             self.add_plane(dice, endless, Pose::new(self.point(middle, far), slant), far);
         }
         if self.has_floor {
-            let level = [FRAC_PI_2, 0.0, dice.within(if self.is_street { 0.04 } else { 0.3 })];
+            let level = [FRAC_PI_2, 0.0, dice.within(if is_street { 0.04 } else { 0.3 })];
             self.add_plane(dice, endless, Pose::new([0.0, 1.0, near], level), 3.0 * near);
         }
         for side in [-1.0, 1.0] {
-            if dice.chance(if self.is_street { 0.7 } else { 0.2 }) {
+            if dice.chance(if is_street { 0.7 } else { 0.2 }) {
                 let half = [dice.between(0.3, 1.0) * far, dice.log_between(0.7, 8.0)];
                 let ragged = dice.chance(0.4).then(|| [0.15, dice.between(0.7, 3.0) as f32]);
                 let facing = [0.0, FRAC_PI_2 + dice.within(0.15), 0.0];
@@ -125,9 +125,9 @@ impl Stage {
         let length = dice.log_between(if is_floor { 80.0 } else { 25.0 }, 300.0);
         let bend = Bend::new(dice, 0.25 * self.parallax(depth) + 0.08 * self.pace + 0.2, length);
         let bend =
-            (depth < SKY && !self.is_calm && dice.chance(if is_floor { 0.4 } else { 0.7 })).then_some(bend);
+            (depth < SKY && !self.is_rigid && dice.chance(if is_floor { 0.4 } else { 0.7 })).then_some(bend);
         let mut paint = Paint::new(dice, &self.palette, self.pixel(depth));
-        if self.is_close_up && dice.chance(if is_floor { 0.4 } else { 0.15 }) {
+        if self.setting.is_close() && dice.chance(if is_floor { 0.4 } else { 0.15 }) {
             paint = paint.dappled(dice, self.pixel(depth), 2.0 * self.pace);
         }
         self.add(Look { bend, ..Look::new(outline, paint) }, self.world.hold(pose));
