@@ -7,6 +7,9 @@ use super::courses::{Course, School};
 /// A lesson rounds the flow to 1/64 px, so PyTorch starts from slightly other values.
 const TOLERANCE: f32 = 0.03;
 
+/// Rust rounds the shares of a blend, and an answer may blend any vectors of its page. So this share of the longest is added.
+const RELATIVE_TOLERANCE: f32 = 0.005;
+
 /// An answer at a threshold may fall either way.
 const SHARE_APART: f32 = 0.005;
 
@@ -26,7 +29,9 @@ pub fn check(school: &School, course: Course, theirs: &[u8]) -> Result<f32> {
 fn compare(ours: &[f32], theirs: &[f32]) -> Result<f32> {
     let differences: Vec<f32> = ours.iter().zip(theirs).map(|(ours, theirs)| (ours - theirs).abs()).collect();
     let count = differences.len();
-    let apart = count - differences.iter().filter(|&&difference| difference <= TOLERANCE).count();
+    let longest = ours.iter().fold(0.0, |longest, answer| answer.abs().max(longest));
+    let tolerance = TOLERANCE + RELATIVE_TOLERANCE * longest;
+    let apart = count - differences.iter().filter(|&&difference| difference <= tolerance).count();
     ensure!(
         (apart as f32) < SHARE_APART * count as f32,
         "Rust and PyTorch differ in {apart} of {count} answers; if the code has changed, start in a new folder"
@@ -41,6 +46,8 @@ mod tests {
     #[test]
     fn only_close_answers_pass() {
         assert!((compare(&[1.0, 2.0], &[1.0, 2.02]).unwrap() - 0.01).abs() < 1e-6);
+        assert!(compare(&[1.0, 100.0], &[1.3, 100.0]).is_ok());
+        assert!(compare(&[1.0, 100.0], &[2.0, 100.0]).is_err());
         for theirs in [&[1.0, 2.1][..], &[1.0, f32::NAN], &[]] {
             assert!(compare(&[1.0, 2.0], theirs).is_err(), "{theirs:?}");
         }
