@@ -57,6 +57,13 @@ impl Dice {
         self.between(low.ln(), high.ln()).exp()
     }
 
+    /// Each choice comes as often as its count says.
+    pub fn pick<T: Copy>(&mut self, choices: &[(T, usize)]) -> T {
+        let lots: Vec<T> =
+            choices.iter().flat_map(|&(choice, count)| std::iter::repeat_n(choice, count)).collect();
+        lots[(self.bits() % lots.len() as u64) as usize]
+    }
+
     pub fn chance(&mut self, probability: f64) -> bool {
         self.between(0.0, 1.0) < probability
     }

@@ -14,8 +14,7 @@ const SIZE: (usize, usize) = (512, 256);
 /// A change to a preset, by which the networks meet more kinds of flow than the presets make.
 const WITH_MEDIAN: &str = "refinement.median_taps = 12";
 
-/// `fast` mends before the refinement, and at half size.
-const UNREFINED: &str = "refinement = { warps = 0, block_warps = 0 }";
+const UNREFINED: &str = "refinement = { warps = 0, block_warps = 0 }\nrecovery.enabled = false";
 
 /// As `fusion.rivals` halves a preset.
 const HALVED: &str = include_str!("../../../src/config/presets/halved.toml");
@@ -48,16 +47,33 @@ impl Course {
     }
 
     /// The pairs take turns among these.
-    fn methods(self) -> &'static [(Preset, &'static str)] {
+    fn methods(self) -> &'static [Method] {
+        use Method::{Early, Plain};
         use Preset::{Balanced, Best, Fast, Instant};
         match self {
-            Self::Primer => &[(Balanced, WITH_MEDIAN), (Fast, ""), (Balanced, WITH_MEDIAN)],
-            Self::Mend => &[(Balanced, ""), (Best, ""), (Fast, UNREFINED), (Balanced, ""), (Best, "")],
-            Self::Choose => &[(Balanced, ""), (Fast, ""), (Balanced, ""), (Best, "")],
-            Self::Referee => &[(Best, ""), (Balanced, "")],
-            Self::Judge => &[(Balanced, ""), (Fast, ""), (Best, ""), (Instant, "intake.half_size = false")],
+            Self::Primer => &[Plain(Balanced, WITH_MEDIAN), Plain(Fast, ""), Plain(Balanced, WITH_MEDIAN)],
+            Self::Mend => {
+                &[Plain(Balanced, ""), Plain(Best, ""), Early, Plain(Balanced, ""), Plain(Best, "")]
+            }
+            Self::Choose => &[Plain(Balanced, ""), Plain(Fast, ""), Plain(Balanced, ""), Plain(Best, "")],
+            Self::Referee => &[Plain(Best, ""), Plain(Balanced, "")],
+            Self::Judge => &[
+                Plain(Balanced, ""),
+                Plain(Fast, ""),
+                Plain(Best, ""),
+                Plain(Instant, "intake.half_size = false"),
+            ],
         }
     }
+}
+
+/// What makes the flow of a lesson.
+#[derive(Clone, Copy)]
+enum Method {
+    /// A preset, and changes to it.
+    Plain(Preset, &'static str),
+    /// `fast` as it mends: before the refinement, and at half size.
+    Early,
 }
 
 /// A lesson, and the two numbers that the trained network gives for each of its records.
@@ -83,10 +99,12 @@ impl School {
 
     /// The pages of one pair. They have answers once the course is done.
     pub fn pages(&self, course: Course, number: u64) -> Result<Vec<Page>> {
-        let (preset, changes) = course.methods()[number as usize % course.methods().len()];
-        let scale = if changes == UNREFINED { 2 } else { 1 };
-        let take = self.studio.shoot(scale * SIZE.0, scale * SIZE.1, (course as u64) << 32 | number);
-        let config = Config::new(preset).with_toml(changes)?;
+        let shoot = |scale| self.studio.shoot(scale * SIZE.0, scale * SIZE.1, (course as u64) << 32 | number);
+        let Method::Plain(preset, changes) = course.methods()[number as usize % course.methods().len()]
+        else {
+            return Ok(vec![early_page(&shoot(2), number)?]);
+        };
+        let (take, config) = (shoot(1), Config::new(preset).with_toml(changes)?);
         if course == Course::Judge {
             return Ok(vec![self.judge_page(&take, &config, number)?]);
         }
@@ -94,7 +112,6 @@ impl School {
         match course {
             Course::Referee => self.referee_pages(&take, &config, number),
             Course::Choose => self.chooser_pages(&take, &config, number),
-            _ if changes == UNREFINED => Ok(vec![early_page(&take, &config, number)?]),
             _ => self.mender_pages(course, &take, &config, number),
         }
     }
@@ -168,8 +185,9 @@ impl School {
 }
 
 /// The exam reads only a course's first page, so this one needs no answers.
-fn early_page(take: &Take, config: &Config, number: u64) -> Result<Page> {
-    let draft = Draft::new(config, &Rounds::default(), [take.first(), take.second()])?;
+fn early_page(take: &Take, number: u64) -> Result<Page> {
+    let config = Config::new(Preset::Fast).with_toml(UNREFINED)?;
+    let draft = Draft::new(&config, &Rounds::default(), [take.first(), take.second()])?;
     Ok(Page { lesson: example(take, &draft, number).for_early_mender(), answers: Vec::new() })
 }
 

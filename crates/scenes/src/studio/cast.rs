@@ -3,8 +3,9 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::outline::{Holes, Outline};
+use super::overlay::{bonnet, caption};
 use super::paint::Paint;
-use super::setting::Setting::{Brawl, CloseUp, Outdoors, Room, Street};
+use super::setting::Thing;
 use super::sheet::{Bend, Look, Sheet};
 use super::space::{Path, Pose, sum};
 use super::stage::Stage;
@@ -27,22 +28,22 @@ struct Spot {
 impl Spot {
     /// `radii` bound its size, in pixels of a frame 512 wide.
     fn new(stage: &Stage, dice: &mut Dice, radii: [f64; 2], liveliness: f64) -> Self {
+        let setting = stage.setting;
         let at = stage.size.map(|side| dice.between(-0.05, 1.05) * side);
         let depth = dice.log_between(stage.depths[0], stage.depths[1]);
-        let stands = stage.has_floor && dice.chance(if stage.setting == Street { 0.85 } else { 0.3 });
+        let stands = stage.has_floor && dice.chance(setting.thing_stands);
         let depth = if stands { depth } else { depth.min(dice.between(0.6, 0.9) * stage.headroom(at[1])) };
         let (pixel, size) =
             (stage.pixel(depth), dice.log_between(radii[0], radii[1]) * stage.size[0] / 512.0);
         let mut place = stage.point(at, depth);
         let mut radius = size * pixel;
-        if stage.setting == Street {
+        if setting.is_street {
             radius = radius.min(dice.between(0.5, 1.2));
         }
         if stands {
             place[1] = 1.0 - 0.6 * radius;
         }
-        let haste =
-            if stage.setting.is_close() { dice.log_between(0.3, 3.0) } else { dice.log_between(0.15, 1.6) };
+        let haste = dice.log_between(setting.haste[0], setting.haste[1]);
         let speed = if dice.chance(liveliness) { stage.pace * haste } else { 0.0 };
         let upright = if stands { 0.03 } else { 1.0 };
         let angles = [0.5 * upright, 0.7, PI * upright].map(|reach| dice.within(reach));
@@ -52,9 +53,7 @@ impl Spot {
         let path = Path([Pose::new(place, angles), Pose::new(sum(place, step), sum(angles, turn))]);
         let length = size * dice.log_between(0.7, 3.0);
         let bend = Bend::new(dice, 0.35 * speed + 0.2 * stage.parallax(depth) + 0.03 * stage.pace, length);
-        let bend = ((speed > 0.0 || !stage.is_rigid)
-            && dice.chance(if stage.setting == Room { 0.3 } else { 0.8 }))
-        .then_some(bend);
+        let bend = ((speed > 0.0 || !stage.is_rigid) && dice.chance(setting.thing_bends)).then_some(bend);
         let paint = Paint::new(dice, &stage.palette, pixel);
         Self { path: stage.world.carry(path), depth, pixel, radius, speed, paint, bend }
     }
@@ -76,42 +75,36 @@ impl Spot {
 }
 
 pub(super) fn dress(mut stage: Stage, dice: &mut Dice) -> Vec<Sheet> {
-    let ([calmest, liveliest], [fewest, most]) = match stage.setting {
-        Street => ([-0.3, 0.4], [6.0, 24.0]),
-        CloseUp => ([0.4, 1.3], [8.0, 24.0]),
-        Brawl => ([0.7, 1.3], [6.0, 16.0]),
-        Outdoors => ([0.0, 1.3], [3.0, 24.0]),
-        Room => ([0.0, 1.0], [1.0, 14.0]),
-    };
-    let liveliness = dice.between(calmest, liveliest);
-    for _ in 0..dice.log_between(fewest, most) as usize {
-        let (radii, add): (_, fn(&mut Stage, &mut Dice, Spot)) = match dice.bits() % 16 {
-            0..=3 if stage.setting == Street => ([25.0, 130.0], crate_of_faces),
-            0 | 1 | 12 if stage.setting == Room => ([30.0, 160.0], panel),
-            4 | 12 if stage.setting == Brawl => ([100.0, 300.0], figure),
-            3 | 7 | 8 if stage.setting.is_close() => ([50.0, 260.0], figure),
-            0..=4 => ([12.0, 150.0], card),
-            5 | 6 => ([15.0, 110.0], crate_of_faces),
-            7..=9 => ([15.0, 110.0], figure),
-            10 | 11 => ([25.0, 200.0], pole),
-            12 => ([25.0, 120.0], screen),
-            13 | 14 => ([3.0, 16.0], card),
-            _ => ([30.0, 200.0], veil),
-        };
+    let setting = stage.setting;
+    let liveliness = dice.between(setting.liveliness[0], setting.liveliness[1]);
+    for _ in 0..dice.log_between(setting.things[0], setting.things[1]) as usize {
+        let (thing, radii) = setting.any_role(dice);
         let spot = Spot::new(&stage, dice, radii, liveliness);
-        if spot.speed > 0.0 && dice.chance(if stage.setting.is_close() { 0.55 } else { 0.3 }) {
+        if spot.speed > 0.0 && dice.chance(setting.thing_casts_shadow) {
             shadow(&mut stage, dice, &spot);
         }
+        let add = match thing {
+            Thing::Card => card,
+            Thing::Crate => crate_of_faces,
+            Thing::Figure => figure,
+            Thing::Panel => panel,
+            Thing::Pole => pole,
+            Thing::Screen => screen,
+            Thing::Veil => veil,
+        };
         add(&mut stage, dice, spot);
     }
-    if stage.setting.is_close() && dice.chance(if stage.setting == Brawl { 0.5 } else { 0.2 }) {
+    if dice.chance(setting.smoke) {
         for _ in 0..2 {
             let spot = Spot::new(&stage, dice, [120.0, 300.0], 0.0);
             veil(&mut stage, dice, spot);
         }
     }
-    if dice.chance(0.06) {
-        overlay(&mut stage, dice);
+    if dice.chance(0.04) {
+        bonnet(&mut stage, dice);
+    }
+    if dice.chance(0.1) {
+        caption(&mut stage, dice);
     }
     stage.sheets
 }
@@ -129,7 +122,7 @@ fn panel(stage: &mut Stage, dice: &mut Dice, mut spot: Spot) {
         let frame = spot.look(Outline::plain(half.map(|half| half + border * spot.radius)));
         stage.add(frame, spot.path.hold(Pose::at([0.0, 0.0, 0.002 * spot.radius])));
     }
-    let paint = Paint::new(dice, &stage.palette, spot.pixel).bare();
+    let paint = Paint::new(dice, &stage.palette, spot.pixel).faded(0.0);
     stage.add(Look { paint, ..spot.look(Outline::plain(half)) }, spot.path);
 }
 
@@ -164,7 +157,7 @@ fn crate_of_faces(stage: &mut Stage, dice: &mut Dice, mut spot: Spot) {
 fn figure(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
     let body = Outline::plain([0.35 * spot.radius, 0.6 * spot.radius]).rounded(0.9);
     stage.add(Look { rim: body.rounding / 2.0, ..spot.look(body) }, spot.path);
-    let swing = (spot.speed * spot.pixel / spot.radius).min(0.35);
+    let swing = stage.setting.agility * (spot.speed * spot.pixel / spot.radius).min(0.35);
     for _ in 0..2 + dice.bits() % 4 {
         let root = [0.25, 0.5, 0.1].map(|reach| dice.within(reach * spot.radius));
         let mut joint = spot.path.hold(Pose::new(root, [0.0, 0.0, dice.within(PI)]));
@@ -226,14 +219,4 @@ fn shadow(stage: &mut Stage, dice: &mut Dice, spot: &Spot) {
     let aside = [dice.within(1.2), dice.between(-0.5, 1.2), 0.3].map(|share| share * spot.radius);
     let look = Look { paint: spot.paint.shaded(0.03), veil: Some(veil), ..spot.look(spot.blob(dice)) };
     stage.add(look, Path::still(Pose::at(aside)).carry(spot.path));
-}
-
-/// A bonnet or a caption, which travels with the camera.
-fn overlay(stage: &mut Stage, dice: &mut Dice) {
-    let ([width, height], pixel) = (stage.size, stage.pixel(0.2));
-    let half = [width * dice.between(0.2, 0.7), dice.between(8.0, 40.0)].map(|half| half * pixel);
-    let size = (12.0 * pixel) as f32;
-    let holes = if dice.chance(0.5) { Holes::Gaps { size, level: 0.3 } } else { Holes::None };
-    let look = Look::new(Outline { holes, ..Outline::plain(half) }, Paint::new(dice, &stage.palette, pixel));
-    stage.add(look, Path::still(Pose::at(stage.point([width / 2.0, height * dice.between(0.8, 1.0)], 0.2))));
 }

@@ -5,6 +5,7 @@ mod film;
 mod grain;
 mod optics;
 mod outline;
+mod overlay;
 mod paint;
 mod setting;
 mod sheet;
@@ -23,9 +24,9 @@ use swatch::Swatches;
 /// Makes any number of varied pairs with exact truth, quickly enough to train on.
 ///
 /// A camera stands, pans, tracks or drives among floors, walls, boxes, foliage, fences and jointed figures, far off,
-/// close up or in a bare room. Some surfaces are flat, repeating, glossy or dark, and some bend. Fog, shadows, defocus, motion
-/// blur, noise, a change of exposure and a codec spoil the frames. Unlike a [`Scene`](crate::Scene)'s, a seed's
-/// pair may change in a later release.
+/// close up or in a bare room. Some surfaces are flat, repeating, glossy or dark, and some bend. Captions, fog,
+/// shadows, defocus, motion blur, noise, a change of exposure and a codec spoil the frames. Unlike a
+/// [`Scene`](crate::Scene)'s, a seed's pair may change in a later release.
 ///
 /// ```
 /// let take = pgmflow_scenes::Studio::new(0).shoot(96, 64, 7);

@@ -23,10 +23,10 @@ pub(super) struct Optics {
 }
 
 impl Optics {
-    pub fn new(dice: &mut Dice, setting: Setting) -> Self {
+    pub fn new(dice: &mut Dice, setting: &Setting) -> Self {
         // Faults come together: without this, hardly a pair would be free of them all.
         let rarity = if dice.chance(0.3) { 5 } else { 1 };
-        let poorness = if setting == Setting::Room { 4.0 } else { 1.0 };
+        let Setting { poorness, shutter: (blurs, [briefest, longest]), .. } = *setting;
         let mut sometimes = |chance: f64, low: f64, high: f64| {
             let value = dice.log_between(low, high) as f32;
             if dice.chance(chance.powi(rarity)) { value } else { 0.0 }
@@ -41,11 +41,7 @@ impl Optics {
         let camera = Camera {
             seed: 0,
             noise: sometimes(0.7, 0.4, 3.0) + sometimes(0.06 * poorness, 3.0, 8.0),
-            shutter: if setting == Setting::Brawl {
-                sometimes(0.85, 0.3, 0.6)
-            } else {
-                sometimes(0.35, 0.12, 0.6)
-            },
+            shutter: sometimes(blurs, briefest, longest),
             pattern: sometimes(0.04 * poorness, 0.5, 4.0),
             compression: sometimes(0.15 * poorness, 4.0 * poorness, 80.0),
         };

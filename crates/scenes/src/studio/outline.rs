@@ -10,6 +10,8 @@ pub(super) enum Holes {
     Gaps { size: f32, level: f32 },
     /// Only bars are left, one in each period along each axis.
     Bars { periods: [f32; 2], half_width: f32 },
+    /// As in writing: only winding strokes are left, between bumps of this size.
+    Strokes { size: f32, half_width: f32 },
 }
 
 /// A box with round corners, a ragged edge and holes.
@@ -52,6 +54,9 @@ impl Outline {
         match self.holes {
             Holes::None => distance,
             Holes::Gaps { size, level } => distance.max(0.25 * size * (bump(size)[1] - level)),
+            Holes::Strokes { size, half_width } => {
+                distance.max(0.25 * size * bump(size)[1].abs() - half_width)
+            }
             Holes::Bars { periods, half_width } => {
                 let off = |at: f32, period: f32| (at.abs() % period - period / 2.0).abs();
                 distance.max(off(s, periods[0]).min(off(t, periods[1])) - half_width)

@@ -52,19 +52,15 @@ pub(super) struct Palette {
 }
 
 impl Palette {
-    pub fn new(dice: &mut Dice, setting: Setting) -> Self {
+    pub fn new(dice: &mut Dice, setting: &Setting) -> Self {
         let level = if dice.chance(0.12) { dice.between(20.0, 55.0) } else { dice.between(55.0, 145.0) };
         Self {
             light: [0.18, 0.05, 0.18].map(|tint| (level * (1.0 + dice.within(tint))) as f32),
             vividness: dice.log_between(0.05, 0.5),
             contrast: dice.log_between(0.16, 0.65),
             plainness: if dice.chance(0.12) { 0.7 } else { 0.12 },
-            bareness: if setting == Setting::Room { dice.between(-0.3, 0.8) } else { 0.0 },
-            flicker: if dice.chance(if setting == Setting::Room { 0.7 } else { 0.3 }) {
-                0.0
-            } else {
-                dice.log_between(0.003, 0.08)
-            },
+            bareness: dice.between(setting.bareness[0], setting.bareness[1]),
+            flicker: if dice.chance(setting.steady_light) { 0.0 } else { dice.log_between(0.003, 0.08) },
         }
     }
 }
@@ -105,14 +101,14 @@ impl Paint {
         };
         if dice.chance(0.08) {
             // A pattern of hues that are nearly equally light.
-            let coats = coats.map(|coat| Coat { contrast: 0.25 * coat.contrast, ..coat });
-            paint = Self { coats, tint: 4.0 * paint.tint, ..paint };
+            paint = Self { tint: 4.0 * paint.tint, ..paint.faded(0.25) };
         }
-        if dice.chance(palette.bareness) { paint.bare() } else { paint }
+        if dice.chance(palette.bareness) { paint.faded(0.0) } else { paint }
     }
 
-    pub fn bare(self) -> Self {
-        Self { coats: self.coats.map(|coat| Coat { contrast: 0.0, ..coat }), ..self }
+    /// With this share of its texture.
+    pub fn faded(self, share: f64) -> Self {
+        Self { coats: self.coats.map(|coat| Coat { contrast: share as f32 * coat.contrast, ..coat }), ..self }
     }
 
     /// Lacquer or glass: faint in itself, under a strong reflection that slides by up to `slide` pixels.
@@ -122,9 +118,7 @@ impl Paint {
             Coat::new(dice, density / pixel, contrast),
             [1.0, 0.4].map(|share| dice.within(share * slide * pixel) as f32),
         );
-        let faint = dice.log_between(0.1, 1.0) as f32;
-        let coats = self.coats.map(|coat| Coat { contrast: faint * coat.contrast, ..coat });
-        Self { coats, sheen: Some(sheen), ..self }
+        Self { sheen: Some(sheen), ..self.faded(dice.log_between(0.1, 1.0)) }
     }
 
     /// Under the broad shadows of things out of sight, which slide by up to `slide` pixels.

@@ -12,7 +12,7 @@ use crate::noise::Dice;
 const SKY: f64 = 400.0;
 
 pub(super) struct Stage {
-    pub setting: Setting,
+    pub setting: &'static Setting,
     pub size: [f64; 2],
     pub palette: Palette,
     /// A usual speed of what moves by itself, in pixels.
@@ -30,16 +30,14 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub fn new(dice: &mut Dice, setting: Setting, size: [usize; 2]) -> Self {
-        let (size, is_street) = (size.map(|side| side as f64), setting == Setting::Street);
-        let (is_room, [slowest, fastest]) = (setting == Setting::Room, setting.paces());
-        let (focal, pace) = (dice.between(400.0, 850.0), dice.log_between(slowest, fastest));
+    pub fn new(dice: &mut Dice, setting: &'static Setting, size: [usize; 2]) -> Self {
+        let (size, is_street) = (size.map(|side| side as f64), setting.is_street);
+        let (focal, pace) = (dice.between(400.0, 850.0), dice.log_between(setting.pace[0], setting.pace[1]));
         let has_floor = is_street || dice.chance(0.4);
         let centre = [dice.between(-0.15, 1.15) * size[0], dice.between(0.0, 0.55) * size[1]];
         let nearest = focal / (size[1] - centre[1]).max(100.0);
         let farthest = if is_street { 40.0 } else { nearest * dice.log_between(1.5, 10.0) };
-        // The camera cannot keep up with a brawl.
-        let own_pace = if setting == Setting::Brawl { 0.3 * pace } else { pace };
+        let own_pace = setting.camera_pace * pace;
         let mut turn = |reach: f64| [0.5, 1.0, 0.7].map(|share| dice.within(share * reach / focal));
         let (shake, pan) = (turn(5.0), turn(own_pace));
         let travel = if is_street {
@@ -48,16 +46,16 @@ impl Stage {
             Pose::new([dice.within(0.02), dice.within(0.01), ahead], [shake[0], shake[1] + steer, shake[2]])
         } else {
             let step = [1.0, 0.5, 2.5].map(|share| dice.within(share * own_pace * nearest / focal));
-            Pose::new(if dice.chance(if is_room { 0.45 } else { 0.75 }) { step } else { [0.0; 3] }, pan)
+            Pose::new(if dice.chance(setting.camera_travels) { step } else { [0.0; 3] }, pan)
         };
-        let (start, stands) = (Pose::at([0.0; 3]), dice.chance(if is_room { 0.4 } else { 0.15 }));
+        let (start, stands) = (Pose::at([0.0; 3]), dice.chance(setting.camera_stands));
         let mut stage = Self {
             setting,
             size,
             palette: Palette::new(dice, setting),
             pace,
             has_floor,
-            is_rigid: is_room || stands && dice.chance(0.8),
+            is_rigid: setting.is_rigid || stands && dice.chance(0.8),
             world: Path([start, if stands { start } else { travel }]),
             depths: [0.8 * nearest, farthest],
             sheets: Vec::new(),
@@ -97,7 +95,7 @@ impl Stage {
     }
 
     fn build_surroundings(&mut self, dice: &mut Dice) {
-        let ([near, far], is_street) = (self.depths, self.setting == Setting::Street);
+        let ([near, far], is_street) = (self.depths, self.setting.is_street);
         let (endless, middle) = (Outline::plain([1e5; 2]), self.size.map(|side| side / 2.0));
         self.add_plane(dice, endless, Pose::at([0.0, 0.0, SKY]), SKY);
         if !is_street && dice.chance(0.85) {
@@ -127,7 +125,7 @@ impl Stage {
         let bend =
             (depth < SKY && !self.is_rigid && dice.chance(if is_floor { 0.4 } else { 0.7 })).then_some(bend);
         let mut paint = Paint::new(dice, &self.palette, self.pixel(depth));
-        if self.setting.is_close() && dice.chance(if is_floor { 0.4 } else { 0.15 }) {
+        if dice.chance(self.setting.dapples[usize::from(!is_floor)]) {
             paint = paint.dappled(dice, self.pixel(depth), 2.0 * self.pace);
         }
         self.add(Look { bend, ..Look::new(outline, paint) }, self.world.hold(pose));
