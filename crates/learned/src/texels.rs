@@ -51,10 +51,17 @@ impl Texels {
             .par_chunks_mut(BAND_ROWS * (width + 1))
             .zip(reaches.par_chunks_mut(BAND_ROWS));
         bands.enumerate().with_max_len(1).for_each(|(band, (rows, reaches))| {
-            let rows = rows.chunks_exact_mut(width + 1).zip(reaches);
-            dispatch!(level(simd), simd => for (y, (row, reached)) in (band * BAND_ROWS..).zip(rows) {
-                measure_row(simd, second, flow, y, &mut row[..width]);
-                *reached = reach(flow, y);
+            let top = band * BAND_ROWS;
+            dispatch!(level(simd), simd => {
+                // The lower of two rows takes the upper's misfits, which serve the chooser as well as its own.
+                for (y, pair) in (top..height).step_by(2).zip(rows.chunks_mut(2 * (width + 1))) {
+                    let (upper, lower) = pair.split_at_mut(width + 1);
+                    measure_row(simd, second, flow, y, &mut upper[..width]);
+                    lower.iter_mut().zip(upper).for_each(|(word, above)| *word = *word & 0x00FF_FFFF | *above & 0xFF00_0000);
+                }
+                for (y, reached) in (top..).zip(reaches) {
+                    *reached = reach(flow, y);
+                }
             });
         });
         // Each thread owns a band of the second frame, and follows the rows that reach into it.
