@@ -8,15 +8,33 @@ use rayon::prelude::*;
 use crate::layer::Layer;
 use crate::rivals::{Cues, RIM, RIVALS, Round, TILE, Tile};
 use crate::texels::Texels;
+use crate::tidy::Tidier;
+use crate::weights;
 
 #[derive(Debug, Default)]
 pub struct Chooser {
     texels: Texels,
     next: FlowField,
     tiles: Pool<Box<Tile>>,
+    tidier: Tidier,
 }
 
 impl Chooser {
+    /// A [`run`](Self::run) with the shipped weights, whose result is then tidied.
+    pub fn sharpen(
+        &mut self,
+        frames: [View<'_, u8>; 2],
+        reaches: &[usize],
+        threshold: f32,
+        flow: &mut FlowField,
+        simd: pgmflow_core::Simd,
+    ) {
+        if !reaches.is_empty() {
+            self.run(&weights::CHOOSE, frames, reaches, threshold, flow, simd);
+            self.tidier.run(&self.texels, flow, &mut self.next, simd);
+        }
+    }
+
     /// One round for each of `reaches`, with rivals that many pixels off, where the flow bends by more than `threshold`.
     pub fn run(
         &mut self,

@@ -36,6 +36,7 @@ mod signs;
 mod spread;
 mod survey;
 mod texels;
+mod tidy;
 mod unet;
 mod warp;
 mod weights;

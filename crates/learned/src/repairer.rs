@@ -101,7 +101,8 @@ impl Repairer {
         })
     }
 
-    /// Puts the motion boundaries of `flow` in their place. It takes what [`mend`](Self::mend) takes.
+    /// Puts the motion boundaries of `flow` in their place, and tidies them: specks go, and the blur of a thing over a
+    /// still background moves with the thing. It takes what [`mend`](Self::mend) takes.
     pub fn sharpen(
         &mut self,
         first: View<'_, u8>,
@@ -109,7 +110,8 @@ impl Repairer {
         flow: &mut FlowField,
     ) -> Result<(), LayoutError> {
         self.guarded([first, second], self.params.reaches.len(), flow, |repairer, flow| {
-            repairer.sharpen_with(&weights::CHOOSE, [first, second], flow);
+            let Self { params, chooser, simd, .. } = repairer;
+            chooser.sharpen([first, second], &params.reaches, params.threshold, flow, *simd);
         })
     }
 
@@ -134,7 +136,7 @@ impl Repairer {
             let Self { params, mender, chooser, simd, .. } = repairer;
             (0..params.early_mends)
                 .for_each(|_| mender.mend(&weights::MEND, frames, &half.matches, flow, *simd));
-            chooser.run(&weights::CHOOSE, frames, &params.early_reaches, 0.5 * params.threshold, flow, *simd);
+            chooser.sharpen(frames, &params.early_reaches, 0.5 * params.threshold, flow, *simd);
         })?;
         double_flow(&half.flow, flow, self.simd);
         self.halved = half;
@@ -158,7 +160,7 @@ impl Repairer {
         self.guarded([first, second], self.cycles().saturating_sub(cycle), flow, |repairer, flow| {
             let Self { params, chooser, simd, .. } = repairer;
             let (reach, threshold) = (&params.cycles[cycle..=cycle], 2.0 * params.threshold);
-            chooser.run(&weights::CHOOSE, [first, second], reach, threshold, flow, *simd);
+            chooser.sharpen([first, second], reach, threshold, flow, *simd);
         })
     }
 
@@ -196,7 +198,8 @@ impl Repairer {
         (0..self.params.mends).for_each(|_| self.mender.mend(layers, frames, matches, flow, self.simd));
     }
 
-    pub(crate) fn sharpen_with(&mut self, layers: &[Layer], frames: [View<'_, u8>; 2], flow: &mut FlowField) {
+    #[cfg(feature = "training")]
+    pub(crate) fn choose_with(&mut self, layers: &[Layer], frames: [View<'_, u8>; 2], flow: &mut FlowField) {
         self.chooser.run(layers, frames, &self.params.reaches, self.params.threshold, flow, self.simd);
     }
 }

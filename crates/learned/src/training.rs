@@ -68,7 +68,7 @@ impl Lesson {
     }
 }
 
-/// [`Repairer::mend`] and [`Repairer::sharpen`] of a finite flow, with this mender and this chooser.
+/// [`Repairer::mend`] and the choices of [`Repairer::sharpen`] on a finite flow, with this mender and this chooser.
 pub fn repair_with(
     repairer: &mut Repairer,
     [mender, chooser]: [&[Layer]; 2],
@@ -77,7 +77,7 @@ pub fn repair_with(
     flow: &mut FlowField,
 ) {
     repairer.mend_with(mender, frames, matches, flow);
-    repairer.sharpen_with(chooser, frames, flow);
+    repairer.choose_with(chooser, frames, flow);
 }
 
 fn filled(kernel: &impl RowKernel, size: (usize, usize), channels: usize) -> Grid {
