@@ -55,7 +55,9 @@ impl Steps {
         }
         self.clock.lap(FUSION);
         std::mem::swap(&mut self.matches, &mut self.fused_matches);
-        let result = self.repair(flow).and_then(|()| then(self, flow));
+        // A cycle mends the seams too, and each mend wears down what has few matches.
+        let repaired = if self.cycles() == 0 { self.repair(flow) } else { Ok(()) };
+        let result = repaired.and_then(|()| then(self, flow));
         std::mem::swap(&mut self.matches, &mut self.fused_matches);
         result
     }

@@ -58,7 +58,7 @@ impl Draft {
         Ok(Self { flow, ..drafts.swap_remove(0) })
     }
 
-    /// What each repair is handed: after the refinement, after any fusion, and in each cycle.
+    /// What each repair is handed: after the refinement, and in each cycle.
     pub fn unrepaired(config: &Config, rounds: &Rounds, frames: [View<'_, u8>; 2]) -> Result<Vec<Self>> {
         Ok(estimate(config.clone(), rounds, frames)?.1)
     }
