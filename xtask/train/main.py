@@ -34,6 +34,8 @@ FOLLOWS = {"mend": "primer"}
 # Weights that are given count as this many steps old, and change at this share of the rate.
 GIVEN_STEPS = 23_000
 GIVEN_RATE = 0.4
+# They make up this share of the result, since a further run drifts where its lessons are few.
+GIVEN_SHARE = 0.5
 WARM_UP = 50
 DECAY = 0.02
 CHECKPOINT_STEPS = 500
@@ -112,8 +114,12 @@ def main() -> None:
         pupil.load_state_dict(state["pupil"])
         earlier_steps = state["step"]
         files.append(earlier.with_suffix(".lessons"))
+    given = [parameter.detach().clone() for parameter in pupil.parameters()]
     lessons = Lessons(files, pupil.shape, pupil.cues, pupil.labels)
     train(pupil, lessons, stem.with_suffix(".checkpoint"), args.steps, earlier_steps, args.seed)
+    if args.start:
+        for parameter, start in zip(pupil.parameters(), given, strict=True):
+            parameter.detach().lerp_(start, GIVEN_SHARE)
 
     weights = pack(pupil.layers())
     first_pages = range(min(math.ceil(2000 / math.prod(pupil.shape)), len(lessons.pages)))

@@ -214,8 +214,9 @@ fn veil(stage: &mut Stage, dice: &mut Dice, spot: Spot) {
 
 /// Goes along with its thing, over a surface that does not.
 fn shadow(stage: &mut Stage, dice: &mut Dice, spot: &Spot) {
-    let veil =
-        [dice.between(0.15, 0.92), spot.radius * dice.log_between(0.03, 0.7)].map(|value| value as f32);
+    let [deepest, sharpest] = stage.setting.hardest_shadow;
+    let veil = [dice.between(0.15, deepest), spot.radius * dice.log_between(sharpest, 0.7)]
+        .map(|value| value as f32);
     let aside = [dice.within(1.2), dice.between(-0.5, 1.2), 0.3].map(|share| share * spot.radius);
     let look = Look { paint: spot.paint.shaded(0.03), veil: Some(veil), ..spot.look(spot.blob(dice)) };
     stage.add(look, Path::still(Pose::at(aside)).carry(spot.path));

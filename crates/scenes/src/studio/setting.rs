@@ -65,6 +65,8 @@ pub(super) struct Setting {
     pub thing_stands: f64,
     pub thing_bends: f64,
     pub thing_casts_shadow: f64,
+    /// The share of the light that such a shadow takes at most, and the least width of its edge over its radius.
+    pub hardest_shadow: [f64; 2],
 }
 
 /// Things of all sizes, some way off.
@@ -89,6 +91,7 @@ const OUTDOORS: Setting = Setting {
     thing_stands: 0.3,
     thing_bends: 0.8,
     thing_casts_shadow: 0.3,
+    hardest_shadow: [0.92, 0.03],
 };
 
 /// Few things move.
@@ -125,6 +128,9 @@ const BRAWL: Setting = Setting {
     ..CLOSE_UP
 };
 
+/// On a bare wall, a hard shadow could not be told from a plain part of the thing that casts it.
+const SOFT_SHADOW: [f64; 2] = [0.4, 0.25];
+
 /// Bare walls and a few things, filmed slowly with a poor camera.
 const ROOM: Setting = Setting {
     is_rigid: true,
@@ -135,9 +141,10 @@ const ROOM: Setting = Setting {
     bareness: [-0.3, 0.8],
     steady_light: 0.7,
     things: [1.0, 14.0],
-    roles: &[(PANEL, 3), (CARD, 3), (CRATE, 2), (FIGURE, 3), (POLE, 2), (SPECK, 2), (VEIL, 1)],
-    liveliness: [0.0, 1.0],
+    roles: &[(PANEL, 3), (CARD, 3), (CRATE, 3), (ACTOR, 2), (FIGURE, 2), (POLE, 1), (SPECK, 2)],
+    liveliness: [0.2, 1.3],
     thing_bends: 0.3,
+    hardest_shadow: SOFT_SHADOW,
     ..OUTDOORS
 };
 
@@ -156,6 +163,7 @@ const SQUARE: Setting = Setting {
     liveliness: [0.7, 1.3],
     haste: [0.4, 1.6],
     agility: 1.8,
+    hardest_shadow: SOFT_SHADOW,
     ..OUTDOORS
 };
 
