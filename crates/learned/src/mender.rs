@@ -13,7 +13,7 @@ use crate::curves::sigmoid;
 use crate::grid::Grid;
 use crate::layer::Layer;
 use crate::spread::{Spreader, Voters, Votes};
-use crate::survey::{CUES, Survey, descent};
+use crate::survey::{CUES, Survey, step};
 use crate::unet::UNet;
 
 /// The network's answers for a cell.
@@ -139,7 +139,7 @@ impl Voters for Ballot<'_> {
         let own = exp_negative(sigmoid(answers.at(simd, TRUST, x) * -0.5) * 16.0);
         let matched = exp_negative(sigmoid(answers.at(simd, MATCH_TRUST, x) * -0.5 + 1.0) * 16.0)
             * anchors.at(simd, anchor::PRESENT, x);
-        let (stride, mut weighted) = (answers.at(simd, STRIDE, x) * 0.5, descent(simd, cells, x));
+        let (stride, mut weighted) = (answers.at(simd, STRIDE, x) * 0.5, step(simd, cells, x));
         for (axis, value) in weighted.iter_mut().enumerate() {
             let flow = cells.at(simd, U + axis, x) + *value * stride + TRACE;
             *value = own * flow + matched * anchors.at(simd, anchor::U + axis, x);

@@ -47,7 +47,7 @@ impl Survey {
 
 /// A damped step of Lucas and Kanade's, up to a pixel.
 #[inline(always)]
-pub(crate) fn descent<S: Simd>(simd: S, row: Row<'_>, x: usize) -> [F32s<S>; 2] {
+fn descent<S: Simd>(simd: S, row: Row<'_>, x: usize) -> [F32s<S>; 2] {
     let (xx, xy, yy) = (row.at(simd, XX, x), row.at(simd, XY, x), row.at(simd, YY, x));
     let damping = (xx + yy) * 0.05 + 0.5;
     let (xx, yy, xr, yr) = (xx + damping, yy + damping, row.at(simd, XR, x), row.at(simd, YR, x));
@@ -56,6 +56,16 @@ pub(crate) fn descent<S: Simd>(simd: S, row: Row<'_>, x: usize) -> [F32s<S>; 2] 
         ((xy * yr - yy * xr) / determinant).max(-1.0).min(1.0),
         ((xy * xr - xx * yr) / determinant).max(-1.0).min(1.0),
     ]
+}
+
+/// As much of the [`descent`] as the cell may take: none if its gradients in the two frames are weak and unrelated.
+/// Noise fits best between pixels, so on a blank wall each mend would move the flow further from rest.
+#[inline(always)]
+pub(crate) fn step<S: Simd>(simd: S, row: Row<'_>, x: usize) -> [F32s<S>; 2] {
+    let energy = row.at(simd, XX, x) + row.at(simd, YY, x) + row.at(simd, WARPED_ENERGY, x);
+    let likeness = (energy - row.at(simd, RESIDUAL_ENERGY, x)) / (energy + 0.01);
+    let (share, [u, v]) = ((likeness * 1.5 + energy * 0.005).max(0.0).min(1.0), descent(simd, row, x));
+    [u * share, v * share]
 }
 
 /// No cue depends on the place or on the direction of the motion, so that rendered scenes teach what holds for real ones.
@@ -160,5 +170,38 @@ impl Survey {
             anchors.at(simd, anchor::WEIGHT, x).sqrt() * 2.0,
             squash(miss, 0.1) * present,
         ]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::dispatch;
+    use pgmflow_core::Plane;
+    use pgmflow_core::support::{level, random_bits};
+
+    use super::*;
+
+    /// The sizes of the steps from rest over those of the descents.
+    fn share_taken(shade: impl Fn(usize, usize, usize) -> u8) -> f32 {
+        let frames = [0, 1].map(|frame| Plane::from_fn(64, 64, |x, y| shade(frame, x, y)));
+        let (mut survey, simd) = (Survey::default(), pgmflow_core::Simd::detect());
+        survey.measure(frames.each_ref().map(Plane::view), &FlowField::new(64, 64), &[], simd);
+        let (mut taken, mut whole) = (0.0, 0.0);
+        for row in (0..16).map(|y| survey.cells.grid.row(y)) {
+            dispatch!(level(simd), simd => {
+                taken += step(simd, row, 0)[0].abs().iter().sum::<f32>();
+                whole += descent(simd, row, 0)[0].abs().iter().sum::<f32>();
+            });
+        }
+        taken / whole
+    }
+
+    #[test]
+    fn a_faint_texture_is_followed_and_noise_is_not() {
+        let noise =
+            share_taken(|frame, x, y| 120 + (random_bits(frame as u64, x as u64, y as u64) % 7) as u8);
+        let waves =
+            share_taken(|frame, x, _| (120.0 + 6.0 * ((x as f32 - 0.4 * frame as f32) * 0.6).sin()) as u8);
+        assert!(noise < 0.3 && waves > 0.95, "{noise}, {waves}");
     }
 }

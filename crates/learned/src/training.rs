@@ -18,7 +18,7 @@ use crate::referee::{CASE_CUES, Case, Referee};
 use crate::repairer::Repairer;
 use crate::rivals::{RIM, RIVAL_CUES, RIVALS, Round, TILE, Tile};
 use crate::signs::{CELL_CUES, PIXEL_CUES};
-use crate::survey::{CUES, Survey, descent};
+use crate::survey::{CUES, Survey, step};
 use crate::texels::Texels;
 use crate::{anchors, cells};
 
@@ -104,7 +104,7 @@ impl Example<'_> {
         let cues = filled(&survey, survey.size(), CUES);
         for ([x, y], pixel) in self.cells() {
             let (cells, anchors) = (survey.cells.grid.row(y), survey.anchors.grid.row(y));
-            let step = dispatch!(level(Simd::detect()), simd => descent(simd, cells, x / LANES * LANES).map(|part| part[x % LANES]));
+            let step = dispatch!(level(Simd::detect()), simd => step(simd, cells, x / LANES * LANES).map(|part| part[x % LANES]));
             lesson.add_cues(cues.row(y), CUES, x);
             lesson.add_labels(&[cells::channel::U, cells::channel::V].map(|channel| cells.value(channel, x)));
             lesson.add_labels(&step);
