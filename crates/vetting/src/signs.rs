@@ -23,8 +23,14 @@ const FLAT: f32 = 3.0;
 
 /// The shares of unexplained cells at which trust is whole and gone: with the noise of textured cells, and
 /// with that of the sensor alone.
-const GENEROUS_TRUST: [f32; 2] = [0.15, 0.35];
-const STRICT_TRUST: [f32; 2] = [0.45, 0.6];
+const TRUST: [[f32; 2]; 2] = [[0.15, 0.35], [0.45, 0.6]];
+
+/// A camera that zooms or rolls mostly travels too. Then the unexplained cells show parallax, and their plain
+/// neighbours have it as well.
+const TRAVELLING_TRUST: [[f32; 2]; 2] = [[0.08, 0.2], [0.35, 0.5]];
+
+/// It does if its motion differs by this many pixels between two corners of the frame.
+const TRAVELS: f32 = 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sign {
@@ -62,8 +68,9 @@ impl Standard {
                 evidence.cells.iter().filter(fails).count() as f32 / evidence.cells.len() as f32;
             ((gone - unexplained) / (gone - whole)).clamp(0.0, 1.0)
         };
-        let (generous, strict) =
-            (trust(evidence.noise, GENEROUS_TRUST), trust(evidence.sensor_noise, STRICT_TRUST));
+        let [first, last] = [0, evidence.cells.len() - 1].map(|corner| evidence.cells[corner].camera.flow);
+        let shares = if apart(first, last) < TRAVELS { TRUST } else { TRAVELLING_TRUST };
+        let (generous, strict) = (trust(evidence.noise, shares[0]), trust(evidence.sensor_noise, shares[1]));
         let noise = (evidence.noise * generous * generous).max(evidence.sensor_noise * strict);
         Self { noise: noise.max(NOISE_FLOOR), trust: generous.max(strict), margin }
     }
@@ -87,5 +94,37 @@ impl Standard {
         } else {
             Sign::Camera
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::patch::Fit;
+
+    /// The standard if the camera's motion grows by `zoom` across the frame, and fails in `unexplained` of 100 cells.
+    fn standard(zoom: f32, unexplained: usize) -> (f32, f32) {
+        let mut evidence = Evidence::default();
+        (evidence.noise, evidence.sensor_noise) = (4.0, 0.5);
+        evidence.cells.extend((0..100).map(|index| {
+            let flow = [5.0 + zoom * index as f32 / 99.0, 0.0];
+            let camera = Fit { flow, cost: if index < unexplained { 90.0 } else { 1.0 }, ..Fit::NONE };
+            Cell {
+                texture: 100.0,
+                camera,
+                local: Fit { cost: 1.0, ..camera },
+                matched: Fit::NONE,
+                ..Cell::default()
+            }
+        }));
+        let Standard { noise, trust, .. } = Standard::new(&evidence, 2.0);
+        (noise, trust)
+    }
+
+    #[test]
+    fn a_camera_that_travels_must_explain_more_than_one_that_pans() {
+        assert_eq!([standard(0.0, 5), standard(10.0, 5)], [(4.0, 1.0); 2]);
+        assert_eq!([standard(0.0, 20).0, standard(10.0, 20).0].map(|noise| noise > 2.0), [true, false]);
+        assert_eq!([standard(0.0, 50).1, standard(10.0, 50).1].map(|trust| trust > 0.5), [true, false]);
     }
 }
