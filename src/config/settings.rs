@@ -40,6 +40,8 @@ pub(crate) struct IntakeSettings {
     pub(crate) half_size: bool,
     /// The flow of a larger frame starts at a reduced size; 0 for never.
     pub(crate) large_pixels: usize,
+    /// By how much a pair of low contrast is stretched at most; 1 for never.
+    pub(crate) max_gain: f32,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,6 +82,7 @@ impl Settings {
         for value in &self.intake.nodata {
             check_rule("nodata", value, value.is_finite(), "a finite number").map_err(in_table("intake"))?;
         }
+        check_range("max_gain", self.intake.max_gain, 1.0..=16.0).map_err(in_table("intake"))?;
         Matcher::new(self.matching.clone(), self.features.clone())
             .map_err(|SettingsError { table, cause, .. }| ConfigError::Range { table, cause })?;
         Vetter::new(self.vetting).map_err(in_table("vetting"))?;

@@ -7,6 +7,7 @@ mod inpaint;
 mod missing;
 mod sample;
 mod scale;
+mod stretch;
 mod tone;
 
 use pgmflow_core::support::{halve, par_retain_map};
@@ -19,6 +20,7 @@ use gaps::Gaps;
 pub use missing::with_fills_as_nan;
 use scale::Scale;
 pub(crate) use scale::{halved_edges, moved};
+use stretch::Stretch;
 use tone::Tone;
 
 /// A frame as grey or RGB bytes.
@@ -37,21 +39,24 @@ impl Loaded {
     fn load(
         &mut self,
         frame: FrameView<'_>,
-        tone: Tone,
+        (tone, stretch): (Tone, Option<Stretch>),
         grey: bool,
         is_spared: bool,
         scale: Scale,
         simd: Simd,
     ) -> Result<(), Error> {
         let Self { image, halves, luma, gaps } = self;
-        let mut larger =
-            bytes::as_they_are(frame, grey).filter(|_| is_spared && !gaps.any()).unwrap_or_else(|| {
-                bytes::convert(frame, tone, grey, simd, image);
-                if gaps.any() {
-                    inpaint::inpaint(image, gaps);
-                }
-                image.view()
-            });
+        let is_spared = is_spared && stretch.is_none() && !gaps.any();
+        let mut larger = bytes::as_they_are(frame, grey).filter(|_| is_spared).unwrap_or_else(|| {
+            bytes::convert(frame, tone, grey, simd, image);
+            if gaps.any() {
+                inpaint::inpaint(image, gaps);
+            }
+            if let Some(stretch) = stretch {
+                stretch.apply(image, simd);
+            }
+            image.view()
+        });
         halves.resize_with(scale.halvings, Plane::default);
         for half in halves {
             halve(larger, half, simd);
@@ -122,12 +127,20 @@ impl Intake {
         self.finest = Scale::finest(settings.half_size, self.whole_size);
         self.scale = self.finest.coarsest(settings.large_pixels, self.whole_size);
         let (is_spared, scale) = (self.finest.halvings > 0 && !keeps_whole, self.scale);
-        let [first, second] = &mut self.frames;
-        let (first, second) = rayon::join(
-            || first.load(pair[0], tones[0], grey, is_spared, scale, simd),
-            || second.load(pair[1], tones[1], grey, is_spared, scale, simd),
-        );
-        first.and(second)
+        let load_both = |[first, second]: &mut [Loaded; 2], stretch| {
+            let (first, second) = rayon::join(
+                || first.load(pair[0], (tones[0], stretch), grey, is_spared, scale, simd),
+                || second.load(pair[1], (tones[1], stretch), grey, is_spared, scale, simd),
+            );
+            first.and(second)
+        };
+        load_both(&mut self.frames, None)?;
+        let finest = self.frames.each_ref().map(|loaded| loaded.at(self.finest));
+        match Stretch::of_pair(finest, settings.max_gain) {
+            // From the start, since halves and lumas have lost the fractions of a level.
+            Some(stretch) => load_both(&mut self.frames, Some(stretch)),
+            None => Ok(()),
+        }
     }
 
     /// Keeps the matches of the stages that lie in the frames and clear of their gaps.

@@ -44,7 +44,8 @@ fn a_stored_config_of_version_1_opens_whole() {
         stored.remove("version");
         assert_holds(&toml::from_str(&loaded).unwrap(), &stored.into());
         let opened = Config::new(Preset::Instant).with_toml(text).unwrap();
-        let unscaled = "intake = { half_size = false, large_pixels = 0 }\nedges.half_size = false";
+        let unscaled =
+            "intake = { half_size = false, large_pixels = 0, max_gain = 1.0 }\nedges.half_size = false";
         assert_eq!(opened, opened.clone().with_toml(later_stages).unwrap().with_toml(unscaled).unwrap());
         let opened = Config::default().with_toml(text).unwrap();
         assert_eq!(opened, opened.clone().with_toml(later_stages).unwrap());

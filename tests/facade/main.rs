@@ -4,6 +4,7 @@ mod accuracy;
 mod builtin;
 mod common;
 mod config;
+mod contrast;
 mod deep;
 mod footage;
 mod frames;
