@@ -13,10 +13,11 @@
 //!
 //! Stages see frames as bytes, both grey or both RGB, and halved if the config has `intake.half_size`, as that of
 //! [`Preset::Instant`](crate::Preset::Instant) does. Frames past `intake.large_pixels` are reduced too, but only while
-//! no stage other than the features is replaced. Each stage writes to a buffer that the estimator keeps
-//! between pairs, so `reshape` allocates only once. A stage's result must depend on its arguments
-//! alone: the estimator skips work on a frame that it has just seen. The built-in stages are in
-//! [`builtin`](crate::builtin).
+//! no stage other than the features is replaced. A pair of low contrast is stretched, unless `intake.max_gain` is 1.
+//!
+//! Each stage writes to a buffer that the estimator keeps between pairs, so `reshape` allocates only once. A stage's
+//! result must depend on its arguments alone: the estimator skips work on a frame that it has just seen. The built-in
+//! stages are in [`builtin`](crate::builtin).
 //!
 //! ```
 //! use pgmflow::stages::{EdgeStage, StageError};
