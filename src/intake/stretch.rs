@@ -17,6 +17,10 @@ const WIDEST: f32 = 200.0;
 /// change from row to row by this many levels on average.
 const GRAINIEST: f32 = 6.0;
 
+/// A picture differs from smooth shading by this many levels, at this share of the samples. In a pair that is mostly
+/// blank, the stretched blocks of a codec would pass for a picture.
+const DETAIL: (u32, f32) = (6, 0.2);
+
 /// A smaller gain is not worth its time.
 const LEAST_GAIN: f32 = 1.4;
 
@@ -33,28 +37,14 @@ impl Stretch {
         if max_gain < LEAST_GAIN {
             return None;
         }
-        let (mut counts, mut grain) = ([0_u32; 256], 0);
-        for frame in frames {
-            let (channels, last) = (frame.channels(), [frame.width() - 1, frame.height() - 1]);
-            let places = |last: usize| (0..GRID).map(move |index| (2 * index + 1) * last / (2 * GRID));
-            for y in places(last[1]) {
-                let rows = [frame.row(y), frame.row(last[1].min(y + 1))];
-                for x in places(last[0]) {
-                    rows[0][x * channels..][..channels]
-                        .iter()
-                        .for_each(|&level| counts[usize::from(level)] += 1);
-                    let [left, right] = [x, last[0].min(x + 1)].map(|x| x * channels + channels / 2);
-                    let [upper, lower] = rows.map(|row| i32::from(row[left]) - i32::from(row[right]));
-                    grain += upper.abs_diff(lower);
-                }
-            }
-        }
-        let tail = counts.iter().sum::<u32>() / TAIL;
+        let mut census = Census { counts: [0; 256], grain: 0, details: 0 };
+        frames.into_iter().for_each(|frame| census.add(frame));
+        let Census { counts, grain, details } = census;
+        let (tail, samples) = (counts.iter().sum::<u32>() / TAIL, (2 * GRID * GRID) as f32);
         let band = [levels_within(tail, counts.iter()), 255 - levels_within(tail, counts.iter().rev())]
             .map(|level| level as f32);
-        let grain = grain as f32 / (2 * GRID * GRID) as f32;
-        let gain = max_gain.min(WIDEST / (band[1] - band[0])).min(GRAINIEST / grain);
-        (gain >= LEAST_GAIN && band[0] < band[1]).then_some(Self { band, gain })
+        let gain = max_gain.min(WIDEST / (band[1] - band[0])).min(GRAINIEST * samples / grain as f32);
+        (gain >= LEAST_GAIN && details as f32 >= DETAIL.1 * samples).then_some(Self { band, gain })
     }
 
     pub(super) fn apply(self, image: &mut Plane<u8>, simd: Simd) {
@@ -77,6 +67,39 @@ impl Stretch {
     }
 }
 
+/// Sums over the samples.
+struct Census {
+    /// For each level.
+    counts: [u32; 256],
+    grain: u32,
+    details: u32,
+}
+
+impl Census {
+    fn add(&mut self, frame: View<'_, u8>) {
+        let (channels, [right, bottom]) = (frame.channels(), [frame.width() - 1, frame.height() - 1]);
+        let [xs, ys] = [right, bottom]
+            .map(|last| std::array::from_fn::<_, GRID, _>(|index| (2 * index + 1) * last / (2 * GRID)));
+        // Zero on any plane of shades.
+        let twist = |xs: [usize; 2], rows: [&[u8]; 2]| {
+            let level =
+                |row: usize, column: usize| u32::from(rows[row][xs[column] * channels + channels / 2]);
+            (level(0, 0) + level(1, 1)).abs_diff(level(0, 1) + level(1, 0))
+        };
+        for (index, &y) in ys.iter().enumerate() {
+            let [row, below, before] =
+                [y, bottom.min(y + 1), ys[index.saturating_sub(1)]].map(|y| frame.row(y));
+            for (index, &x) in xs.iter().enumerate() {
+                row[x * channels..][..channels]
+                    .iter()
+                    .for_each(|&level| self.counts[usize::from(level)] += 1);
+                self.grain += twist([x, right.min(x + 1)], [row, below]);
+                self.details += u32::from(twist([x, xs[index.saturating_sub(1)]], [row, before]) >= DETAIL.0);
+            }
+        }
+    }
+}
+
 /// How many of the first levels hold no more than `samples` together.
 fn levels_within<'a>(samples: u32, counts: impl Iterator<Item = &'a u32>) -> usize {
     let sums = counts.scan(0, |sum, count| {
@@ -92,9 +115,10 @@ mod tests {
 
     use super::*;
 
-    /// Rises from `low` on the left to `high` on the right.
-    fn ramp(low: usize, high: usize) -> Plane<u8> {
-        Plane::from_fn(400, 50, |x, _| (low + x * (high + 1 - low) / 400) as u8)
+    /// Squares of any level from `low` to `high`.
+    fn squares(side: usize, low: u8, high: u8) -> Plane<u8> {
+        let bits = |x: usize, y: usize| random_bits(0, (x / side) as u64, (y / side) as u64);
+        Plane::from_fn(400, 400, |x, y| low + (bits(x, y) % u64::from(high - low + 1)) as u8)
     }
 
     fn gain(frames: [&Plane<u8>; 2], max_gain: f32) -> Option<f32> {
@@ -103,12 +127,20 @@ mod tests {
 
     #[test]
     fn the_gain_follows_the_band_of_both_frames_and_their_noise() {
-        assert_eq!(gain([&ramp(100, 130); 2], 3.0), Some(3.0));
-        assert_eq!(gain([&ramp(100, 130); 2], 1.0), None);
-        assert_eq!(gain([&ramp(100, 130), &ramp(170, 200)], 3.0), Some(2.0));
-        assert_eq!(gain([&ramp(20, 50), &ramp(170, 200)], 3.0), None);
-        let noise = Plane::from_fn(400, 50, |x, y| 100 + (random_bits(0, x as u64, y as u64) % 16) as u8);
-        for frame in [noise, ramp(90, 90), Plane::new(1, 1, 3)] {
+        let dull = squares(10, 100, 130);
+        assert_eq!([3.0, 1.0].map(|most| gain([&dull; 2], most)), [Some(3.0), None]);
+        assert_eq!(gain([&dull, &squares(10, 170, 200)], 3.0), Some(2.0));
+        assert_eq!(gain([&squares(10, 20, 50), &squares(10, 170, 200)], 3.0), None);
+        assert_eq!(gain([&squares(1, 100, 130); 2], 3.0), None);
+    }
+
+    #[test]
+    fn a_mostly_blank_pair_is_left_alone() {
+        let blocks = squares(8, 100, 104);
+        let shaded = Plane::from_fn(400, 400, |x, y| blocks.row(y)[x] + (x / 10) as u8);
+        let thing = squares(10, 80, 130);
+        let with_thing = Plane::from_fn(400, 400, |x, y| if x < 60 { &thing } else { &blocks }.row(y)[x]);
+        for frame in [blocks, shaded, with_thing, squares(1, 90, 90), Plane::new(1, 1, 3)] {
             assert_eq!(gain([&frame; 2], 3.0), None);
         }
     }
